@@ -1,0 +1,31 @@
+"""Analysis and design of shell lattices, on NumPy and SciPy alone.
+
+The method is that of Zhang and Liu, "Asymptotic analysis and design of linear elastic shell
+lattice metamaterials", ACM Transactions on Graphics 44(4), 2025, doi:10.1145/3730888.
+
+The names listed here are the public interface. The modules below them are not.
+"""
+
+from .design.loop import Optimization, optimize
+from .elasticity.analysis import Analysis, homogenize
+from .errors import InputError, ShellADSError, SolverError, TopologyError
+from .surface.generate import generate
+from .surface.intake import from_mesh, load
+from .surface.periodic import PeriodicSurface
+from .surface.saving import save
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "Optimization",
+    "PeriodicSurface",
+    "ShellADSError",
+    "SolverError",
+    "TopologyError",
+    "from_mesh",
+    "generate",
+    "homogenize",
+    "load",
+    "optimize",
+    "save",
+]

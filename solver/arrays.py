@@ -1,0 +1,57 @@
+"""Array types, and vector algebra along the last axis."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+Floats = np.ndarray
+Ints = np.ndarray
+Mask = np.ndarray
+
+T = TypeVar("T")
+Task = Generator[None, None, T]
+"""A computation that pauses between its slow parts, so that a user interface can stay alive."""
+
+NEXT = [1, 2, 0]
+PREVIOUS = [2, 0, 1]
+
+
+def finish(task: Generator[Any, None, T]) -> T:
+    """Run a task to its end."""
+    try:
+        while True:
+            next(task)
+    except StopIteration as stop:
+        return stop.value
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def norm(a: Floats) -> Floats:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Floats) -> Floats:
+    """Normalize; a zero vector stays zero."""
+    return a / np.maximum(norm(a), 1e-300)[..., None]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """``np.cross`` without its copies, which dominate for 3-vectors."""
+    out = np.empty(np.broadcast_shapes(a.shape, b.shape))
+    for i, j, k in zip(range(3), NEXT, PREVIOUS, strict=True):
+        out[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
+    return out
+
+
+def label_groups(count: int, first: Ints, second: Ints) -> Ints:
+    """Number the groups that ``count`` items form when each ``first`` joins its ``second``."""
+    links = sparse.coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1].astype(np.int64)

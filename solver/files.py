@@ -1,0 +1,48 @@
+"""Write files without ever leaving half of one."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike, suffixes: tuple[str, ...] = ()) -> Path:
+    """Refuse a target before the work that would be lost on it."""
+    target = Path(path)
+    if suffixes and target.suffix.lower() not in suffixes:
+        raise InputError(f"Cannot write '{target}'. End its name in {', '.join(suffixes)}.")
+    if target.is_dir():
+        raise InputError(f"Cannot write '{target}': it is a folder. Give a file name.")
+    if not target.parent.is_dir():
+        raise InputError(f"Cannot write '{target}': its folder does not exist. Create it first.")
+    return target
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` only if the block succeeds."""
+    target = require_writable(path).resolve()
+    scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write '{path}': {error.strerror or error}. "
+            "Check the folder's permissions and free space."
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode())

@@ -1,0 +1,1 @@
+"""Periodic triangle meshes: making, reading, measuring and changing them."""

@@ -1,0 +1,42 @@
+"""Bi-Laplacian fairing."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..arrays import Floats, Mask
+from .geometry import edge_cotangents, laplacian, vertex_areas
+from .periodic import PeriodicSurface
+
+
+def weighted_pull(surface: PeriodicSurface, weights: Floats) -> Floats:
+    """The Laplacian of the positions. It is taken from edge vectors, so seams do not show in it."""
+    return -surface.topology.sum_corners(
+        weights[surface.topology.face_edges][:, :, None] * surface.sides
+    )
+
+
+def _solve(
+    surface: PeriodicSurface, free: Mask, weights: Floats, masses: Floats
+) -> PeriodicSurface:
+    columns = laplacian(surface, weights)[:, free]
+    weighed = columns.T @ sparse.diags(1 / masses)
+    vertices = surface.vertices.copy()
+    vertices[free] -= splu((weighed @ columns).tocsc()).solve(
+        weighed @ weighted_pull(surface, weights)
+    )
+    return surface.moved(vertices)
+
+
+def fair(surface: PeriodicSurface, free: Mask) -> PeriodicSurface:
+    """Move the ``free`` vertices to the smoothest patch that joins the rest with no kink.
+
+    A pass with equal weights untangles a fresh patch; one with cotangents then gives it its shape.
+    Every sheet needs a vertex that is not free.
+    """
+    surface = _solve(surface, free, np.ones(len(surface.topology.edges)), np.ones(len(free)))
+    areas = vertex_areas(surface)
+    weights = np.clip(edge_cotangents(surface), 0.05, 5)
+    return _solve(surface, free, weights, np.maximum(areas, 1e-4 * areas.mean()))

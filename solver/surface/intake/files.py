@@ -1,0 +1,112 @@
+"""``load``: read a mesh file with trimesh."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from ...files import PathLike
+from ..periodic import PeriodicSurface
+from .pipeline import from_mesh
+from .polygons import require_size
+
+SUFFIXES = (".obj", ".stl", ".ply", ".off")
+MAX_BYTES = 500_000_000
+
+
+def _plain_text(data: bytes) -> str:
+    """Decode and even out the white space. Only comments and names hold more than ASCII."""
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if wide else "utf-8-sig", "replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\\\n", " ")
+    text = re.sub(r"[^\S\n]+", " ", re.sub(r"#.*", "", text))
+    return re.sub(r" ?\n[ \n]*", "\n", text.strip()) + "\n"
+
+
+def _plain_obj(text: str) -> str:
+    """Keep positions and faces. A negative index counts back from the vertices before its line."""
+    lines, count = [], 0
+    for line in text.splitlines():
+        if line.startswith("v "):
+            count += 1
+            x, y, z = map(float, line.split()[1:4])
+            lines.append(f"v {x!r} {y!r} {z!r}")
+        elif line.startswith("f "):
+            numbers = [int(corner.partition("/")[0]) for corner in line.split()[1:]]
+            numbers = [number if number >= 0 else count + 1 + number for number in numbers]
+            if len(numbers) < 3 or min(numbers) < 1:
+                raise ValueError(f"the line {line!r} is not a face")
+            lines.append("f " + " ".join(map(str, numbers)))
+    return "\n".join(lines)
+
+
+def _parse(data: bytes, suffix: str) -> dict[str, Any]:
+    from trimesh.exchange import obj, off, ply, stl  # slow to import, and needed only here
+
+    if suffix == ".stl" and len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
+        require_size((len(data) - 84) // 50)
+        return stl.load_stl_binary(io.BytesIO(data))
+    if suffix == ".ply":
+        if b"format binary" not in data[:200]:
+            data = _plain_text(data).encode()
+        return ply.load_ply(io.BytesIO(data), skip_materials=True, fix_texture=False)
+    text = _plain_text(data)
+    if suffix == ".stl":
+        if "endsolid" not in text[-1000:].lower():
+            raise ValueError("it ends before its last triangle")
+        require_size(text.count("endfacet"))
+        return stl.load_stl_ascii(io.BytesIO(text.encode()))
+    if suffix == ".off":
+        return off.load_off(io.StringIO(text))
+    require_size(text.count("\nf "))
+    return obj.load_obj(io.StringIO(_plain_obj(text)), skip_materials=True, maintain_order=True)
+
+
+def read_mesh(path: PathLike) -> tuple[Floats, Ints]:
+    file = Path(path)
+    if file.suffix.lower() not in SUFFIXES:
+        raise InputError(f"Cannot read '{file}': unknown format. Save it as OBJ, STL, PLY or OFF.")
+    try:
+        if file.stat().st_size > MAX_BYTES:
+            raise InputError(
+                f"'{file}' is over the limit of {MAX_BYTES // 10**6} MB. "
+                "Give one unit cell, or decimate it."
+            )
+        data = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read '{file}': {error.strerror}. Check the path.") from error
+    if not data.strip():
+        raise InputError(f"'{file}' is empty. Export the mesh again.")
+    points, faces, count = [], [], 0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = _parse(data, file.suffix.lower())
+        for part in found.get("geometry", {"": found}).values():
+            if part.get("faces") is not None and len(part["faces"]):
+                points.append(np.asarray(part["vertices"], float))
+                faces.append(np.asarray(part["faces"], np.int64) + count)
+                count += len(points[-1])
+    except InputError:
+        raise
+    except Exception as error:  # the parsers raise whatever the damage happens to cause
+        raise InputError(
+            f"'{file}' is truncated or damaged ({error}). Export the mesh again."
+        ) from error
+    if not faces:
+        raise InputError(f"'{file}' has no faces: it is empty or truncated. Export the mesh again.")
+    return np.concatenate(points), np.concatenate(faces)
+
+
+def load(path: PathLike, cell: ArrayLike | None = None) -> PeriodicSurface:
+    """Read one unit cell from an OBJ, STL, PLY or OFF file; see ``from_mesh``."""
+    return from_mesh(*read_mesh(path), cell)

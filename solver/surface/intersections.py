@@ -1,0 +1,75 @@
+"""Find where a surface passes through itself or its periodic copies."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import NEXT, Floats, Ints, Mask, cross, dot, norm
+from .periodic import PeriodicSurface
+
+
+def close_pairs(surface: PeriodicSurface, centres: Floats, radii: Floats) -> tuple[Ints, Ints]:
+    """The pairs of balls that overlap on the torus. Balls are searched in groups of like size."""
+    points = surface.wrapped(centres)
+    bands = np.minimum(np.log2(radii.max() / np.maximum(radii, 1e-300)).astype(int), 6)
+    groups = [np.flatnonzero(bands == band) for band in np.unique(bands)]
+    trees = [cKDTree(points[group], boxsize=surface.cell, balanced_tree=False) for group in groups]
+    firsts, seconds = [], []
+    for a, b in combinations_with_replacement(range(len(groups)), 2):
+        reach = radii[groups[a]].max() + radii[groups[b]].max()
+        if a == b:
+            first, second = trees[a].query_pairs(reach, output_type="ndarray").T
+        else:
+            found = trees[a].sparse_distance_matrix(trees[b], reach, output_type="ndarray")
+            first, second = found["i"], found["j"]
+        firsts.append(groups[a][first])
+        seconds.append(groups[b][second])
+    first, second = np.concatenate(firsts), np.concatenate(seconds)
+    apart = norm(surface.nearest_image(points.take(second, axis=0) - points.take(first, axis=0)))
+    near = apart <= radii[first] + radii[second]
+    return first[near], second[near]
+
+
+def _heights(corners: Floats, normals: Floats, tolerance: float) -> Floats:
+    heights = dot(corners, normals[:, None])
+    return heights * (np.abs(heights) > tolerance)
+
+
+def _straddles(heights: Floats) -> Mask:
+    a, b, c = heights.T
+    return (a * b < 0) | (b * c < 0) | (c * a < 0)
+
+
+def _pierces(corners: Floats, heights: Floats, target: Floats, normals: Floats) -> Mask:
+    """Whether a side of each triangle crosses the plane of its ``target`` inside that triangle."""
+    crossing = heights * heights[:, NEXT] < 0
+    share = heights / np.where(crossing, heights - heights[:, NEXT], 1)
+    hits = corners + share[:, :, None] * (corners[:, NEXT] - corners)
+    inward = cross(normals[:, None], target[:, NEXT] - target)
+    inside = (dot(hits[:, :, None] - target[:, None], inward[:, None]) >= 0).all(axis=2)
+    return (crossing & inside).any(axis=1)
+
+
+def crossing_faces(surface: PeriodicSurface) -> Ints:
+    """The pairs of faces that cut through each other, shape (k, 2)."""
+    corners, normals = surface.face_corners, surface.face_normals
+    centres = corners.mean(axis=1)
+    corners = corners - centres[:, None]
+    first, second = close_pairs(surface, centres, norm(corners).max(axis=1))
+    offset = surface.nearest_image(centres.take(second, axis=0) - centres.take(first, axis=0))
+    tolerance = 1e-9 * float(surface.cell.max() + np.abs(centres).max())
+
+    theirs = corners.take(second, axis=0) + offset[:, None]
+    above = _heights(theirs, normals.take(first, axis=0), tolerance)
+    left = np.flatnonzero(_straddles(above))
+    first, second, offset, above = first[left], second[left], offset[left], above[left]
+    below = _heights(corners[first] - offset[:, None], normals[second], tolerance)
+    left = np.flatnonzero(_straddles(below))
+    first, second = first[left], second[left]
+    ours, theirs = corners[first], corners[second] + offset[left, None]
+    cut = _pierces(theirs, above[left], ours, normals[first])
+    cut |= _pierces(ours, below[left], theirs, normals[second])
+    return np.stack([first[cut], second[cut]], axis=1)

@@ -1,0 +1,124 @@
+"""Connectivity of a closed, oriented triangle mesh.
+
+Half-edge ``3 f + k`` runs from corner ``k`` of face ``f`` to corner ``k + 1``.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import NEXT, Floats, Ints, Mask, label_groups
+from ..errors import TopologyError
+
+
+def next_half(half: Ints) -> Ints:
+    return half + 1 - 3 * (half % 3 == 2)
+
+
+def previous_half(half: Ints) -> Ints:
+    return half - 1 + 3 * (half % 3 == 0)
+
+
+def edge_keys(first: Ints, second: Ints, vertex_count: int) -> Ints:
+    """One integer for each undirected edge."""
+    return np.minimum(first, second) * vertex_count + np.maximum(first, second)
+
+
+def drop_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
+    """Return the vertices that ``faces`` use, and the faces renumbered to match."""
+    used = np.zeros(vertex_count, bool)
+    used[faces] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[faces]
+
+
+class Topology:
+    """Edges and neighbourhoods. Raises ``TopologyError`` unless each edge has opposed faces."""
+
+    def __init__(self, faces: Ints, vertex_count: int) -> None:
+        self.faces, self.vertex_count = faces, vertex_count
+        self.tails, self.heads = faces.ravel(), faces[:, NEXT].ravel()
+        keys = edge_keys(self.tails, self.heads, vertex_count)
+        up, down = np.flatnonzero(self.tails < self.heads), np.flatnonzero(self.tails >= self.heads)
+        up, down = up[np.argsort(keys[up])], down[np.argsort(keys[down])]
+        self.keys = keys[up]
+        if not np.array_equal(self.keys, keys[down]) or (np.diff(self.keys) == 0).any():
+            raise TopologyError(
+                "The faces do not form a closed, consistently wound surface on the torus. "
+                "Build the surface from an open unit cell with from_mesh."
+            )
+        self.halves = np.stack([up, down], axis=1)
+        self.edges = np.stack([self.tails[up], self.heads[up]], axis=1)
+
+    @cached_property
+    def face_edges(self) -> Ints:
+        """The edge under each half-edge, shape (m, 3)."""
+        edges = np.empty(len(self.tails), np.int64)
+        edges[self.halves] = np.arange(len(self.edges))[:, None]
+        return edges.reshape(-1, 3)
+
+    @cached_property
+    def twins(self) -> Ints:
+        twins = np.empty(len(self.tails), np.int64)
+        twins[self.halves] = self.halves[:, ::-1]
+        return twins
+
+    @cached_property
+    def apexes(self) -> Ints:
+        """The two vertices that face each edge."""
+        return self.tails[previous_half(self.halves)]
+
+    @cached_property
+    def corners(self) -> sparse.csr_matrix:
+        """Row ``v`` marks the half-edges that leave vertex ``v``."""
+        count = len(self.tails)
+        columns = (np.ones(count), self.tails, np.arange(count + 1))
+        return sparse.csc_matrix(columns, shape=(self.vertex_count, count)).tocsr()
+
+    @cached_property
+    def valences(self) -> Ints:
+        return np.bincount(self.tails, minlength=self.vertex_count)
+
+    @cached_property
+    def sheet_labels(self) -> Ints:
+        """The connected component of each vertex."""
+        return label_groups(self.vertex_count, *self.edges.T)
+
+    def sum_corners(self, values: Floats) -> Floats:
+        """Add values of shape (m, 3, ...) into the vertices at those corners."""
+        sums = self.corners @ values.reshape(len(self.tails), -1)
+        return sums.reshape(self.vertex_count, *values.shape[2:])
+
+    def leaving(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """List the half-edges that leave each of ``vertices``, as (position in it, half-edge)."""
+        counts = self.valences[vertices]
+        owner = np.repeat(np.arange(len(vertices)), counts)
+        skip = self.corners.indptr[vertices] - (np.cumsum(counts) - counts)
+        return owner, self.corners.indices[np.arange(len(owner)) + skip[owner]]
+
+    def ring_minimum(self, values: Floats) -> Floats:
+        """The least value among the neighbours of each vertex."""
+        return np.minimum.reduceat(
+            values[self.heads[self.corners.indices]], self.corners.indptr[:-1]
+        )
+
+    def grow(self, region: Mask, rings: int = 1) -> Mask:
+        """Widen a set of vertices."""
+        region = region.copy()
+        for _ in range(rings):
+            region[self.heads[region[self.tails]]] = True
+        return region
+
+    def has_edges(self, first: Ints, second: Ints) -> Mask:
+        keys = edge_keys(first, second, self.vertex_count)
+        return self.keys[np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)] == keys
+
+    def pinched(self) -> Mask:
+        """Vertices whose faces do not form exactly one fan."""
+        halves = np.arange(len(self.tails))
+        fans = label_groups(len(halves), halves, next_half(self.twins))
+        centres = np.empty(fans.max() + 1, np.int64)
+        centres[fans] = self.tails
+        return np.bincount(centres, minlength=self.vertex_count) != 1
