@@ -1,0 +1,1 @@
+"""The cell problem: elements, factorization, and what is read off the stiffness tensor."""

@@ -1,0 +1,71 @@
+"""The cell problem: relax the six unit strains and read off the stiffness."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Task
+from .element import Element, Load
+from .factorization import Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """A solved cell problem.
+
+    Attributes:
+        solutions: the unknowns under each unit strain, shape (size, 6).
+        residuals: the weighed strains that remain, shape (m, 6, 6 unit strains).
+        tensor: stiffness over volume fraction.
+    """
+
+    element: Element
+    pattern: Pattern
+    solutions: Floats
+    residuals: Floats
+    tensor: Floats
+
+    @property
+    def bound(self) -> Floats:
+        """The paper's E_M: the tensor of a membrane that may not relax."""
+        rows = self.element.load[:, :3].reshape(-1, 6)
+        return rows.T @ rows / self.element.surface.area
+
+    def loads(self, weights: Floats) -> list[Load]:
+        """Write ``weights`` : tensor as the fewest weighted energies of single strains."""
+        values, strains = np.linalg.eigh((weights + weights.T) / 2)
+        needed = np.flatnonzero(np.abs(values) > 1e-11 * np.abs(values).max())
+        return [(values[i], strains[:, i], self.solutions @ strains[:, i]) for i in needed]
+
+    def gradient(self, weights: Floats) -> Floats:
+        """The exact derivative of ``weights`` : tensor in the vertex positions, shape (n, 3).
+
+        The unknowns minimize the energy, so their own change does not enter.
+        """
+        frames = self.element.frames
+        growth = np.eye(2)[:, :, None] * frames.areas
+        area = frames.position_gradient(growth, np.zeros_like(growth[0]))
+        energy = self.element.energy_gradient(self.loads(weights))
+        return (energy - np.sum(weights * self.tensor) * area) / self.element.surface.area
+
+
+def relax(element: Element, pattern: Pattern | None = None) -> Task[Relaxed]:
+    """Solve with one factorization. Pass the ``pattern`` of an earlier solve on the same faces."""
+    if pattern is None:
+        pattern = Pattern(element.nodes, element.widths, element.surface.topology.edges)
+        yield
+    solve = pattern.factorize(pattern.assemble(element.operator))
+    yield
+    places = element.unknowns.ravel()
+    scatter = sparse.csc_matrix(
+        (np.ones(len(places)), places, np.arange(len(places) + 1)), (pattern.size, len(places))
+    )
+    forces = np.ascontiguousarray(element.operator.transpose(0, 2, 1)) @ element.load
+    solutions = np.ascontiguousarray(solve(-(scatter @ forces.reshape(-1, 6))))
+    # Summing the squared strains keeps the tensor semidefinite and squares the solver's error.
+    residuals = element.operator @ solutions.take(element.unknowns, axis=0) + element.load
+    rows = residuals.reshape(-1, 6)
+    return Relaxed(element, pattern, solutions, residuals, rows.T @ rows / element.surface.area)

@@ -1,0 +1,109 @@
+"""Stiffness tensors as 6 x 6 matrices: order 11, 22, 33, 23, 13, 12, engineering shear strains."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, norm
+from ..errors import InputError
+
+ROWS, COLUMNS = [0, 1, 2, 1, 0, 0], [0, 1, 2, 2, 2, 1]
+LABELS = ("11", "22", "33", "23", "13", "12")
+HYDROSTATIC = np.array([1, 1, 1, 0, 0, 0]) / 3
+
+_ENGINEERING = np.array([1.0, 1, 1, 2, 2, 2])
+MANDEL = np.sqrt(np.outer(_ENGINEERING, _ENGINEERING))
+"""``tensor * MANDEL`` has the eigenvalues and the Frobenius norm of the fourth-order tensor."""
+_VOLUMETRIC = 3 * np.outer(HYDROSTATIC, HYDROSTATIC)
+_DEVIATORIC = np.eye(6) - _VOLUMETRIC
+
+SLACK = 1e-9
+"""A stiffness below this share of the tensor's trace counts as none."""
+
+
+def as_direction(direction: ArrayLike) -> Floats:
+    """Normalize one direction, or an array of them."""
+    try:
+        vector = np.asarray(direction, float)
+    except (TypeError, ValueError):
+        vector = np.zeros(3)
+    if vector.shape[-1:] != (3,) or not np.isfinite(vector).all() or not norm(vector).all():
+        raise InputError(f"{direction!r} is not a direction. Give three numbers, not all zero.")
+    return vector / norm(vector)[..., None]
+
+
+def dyad(a: Floats, b: Floats) -> Floats:
+    """The symmetric product of two vectors as a stress: ``dyad(a, b) @ e`` is a . e . b."""
+    return (a[..., ROWS] * b[..., COLUMNS] + a[..., COLUMNS] * b[..., ROWS]) / 2
+
+
+def strain_dyad(a: Floats, b: Floats) -> Floats:
+    """The symmetric product of two vectors as a strain."""
+    return dyad(a, b) * _ENGINEERING
+
+
+def strain_matrix(strain: Floats) -> Floats:
+    matrix = np.zeros((3, 3))
+    matrix[ROWS, COLUMNS] = matrix[COLUMNS, ROWS] = strain / _ENGINEERING
+    return matrix
+
+
+def compliance(tensor: Floats) -> Floats:
+    """The inverse. Planes and tubes have strains that cost nothing; those get a huge compliance."""
+    values, vectors = np.linalg.eigh(tensor)
+    return vectors / np.maximum(values, 1e-3 * SLACK * values.sum()) @ vectors.T
+
+
+def free_strains(tensor: Floats, share: float = SLACK) -> int:
+    """How many independent strains meet less than ``share`` of the trace."""
+    values = np.linalg.eigvalsh(tensor * MANDEL)
+    return int((values < share * values.sum()).sum())
+
+
+def _response(tensor: Floats, load: Floats, read: Floats) -> Floats:
+    return np.einsum("...i,ij,...j->...", load, compliance(tensor), read)
+
+
+def _modulus(tensor: Floats, load: Floats) -> Floats:
+    modulus = 1 / _response(tensor, load, load)
+    return modulus * (modulus > SLACK * np.trace(tensor))
+
+
+def bulk_modulus(tensor: Floats) -> float:
+    """The energy of the strain I / 3, as the paper defines it."""
+    return float(HYDROSTATIC @ tensor @ HYDROSTATIC)
+
+
+def young_modulus(tensor: Floats, along: Floats) -> Floats:
+    return _modulus(tensor, dyad(along, along))
+
+
+def shear_modulus(tensor: Floats, along: Floats, across: Floats) -> Floats:
+    return _modulus(tensor, 2 * dyad(along, across))
+
+
+def poisson_ratio(tensor: Floats, along: Floats, across: Floats) -> Floats:
+    """Contraction ``across`` under a pull ``along``; NaN where the pull meets no stiffness."""
+    young = young_modulus(tensor, along)
+    ratio = -_response(tensor, dyad(along, along), dyad(across, across)) * young
+    return np.where(young > 0, ratio, np.nan)
+
+
+def anisotropic_part(tensor: Floats) -> Floats:
+    """The difference from the nearest isotropic tensor, in Mandel form."""
+    mandel = tensor * MANDEL
+    volumetric, deviatoric = np.sum(mandel * _VOLUMETRIC), np.sum(mandel * _DEVIATORIC) / 5
+    return mandel - volumetric * _VOLUMETRIC - deviatoric * _DEVIATORIC
+
+
+def anisotropy(tensor: Floats) -> float:
+    """The distance to the nearest isotropic tensor over the tensor's norm, from 0 to 1."""
+    return float(np.linalg.norm(anisotropic_part(tensor)) / np.linalg.norm(tensor * MANDEL))
+
+
+def perpendiculars(direction: Floats) -> tuple[Floats, Floats]:
+    """Two unit vectors that complete a frame with ``direction``; x and y for z."""
+    helper = np.eye(3)[np.abs(direction).argmin(axis=-1)]
+    second = as_direction(np.cross(direction, helper))
+    return np.cross(second, direction), second
