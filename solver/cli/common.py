@@ -1,0 +1,43 @@
+"""Arguments and messages that several commands share."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from ..surface.intake import load
+from ..surface.periodic import PeriodicSurface
+
+
+def add_input(parser: ArgumentParser) -> None:
+    parser.add_argument("file", help="one unit cell as OBJ, STL, PLY or OFF")
+    parser.add_argument(
+        "--cell", type=float, nargs="+", metavar="L", help="one or three periods (default: detect)"
+    )
+
+
+def add_material(parser: ArgumentParser) -> None:
+    parser.add_argument("--young", type=float, default=1.0, help="Young's modulus (default: 1)")
+    parser.add_argument("--poisson", type=float, default=0.3, help="Poisson's ratio (default: 0.3)")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def picked(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
+def tell(label: str, lines: Iterable[str]) -> None:
+    """Notes go to standard error, so that standard output can be piped."""
+    for line in lines:
+        print(f"{label}: {line}", file=sys.stderr)
+
+
+def read_input(options: Namespace) -> PeriodicSurface:
+    surface = load(options.file, options.cell)
+    tell("repaired", surface.repairs)
+    return surface

@@ -1,0 +1,31 @@
+"""Make a periodic surface from a level set."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from ..files import require_writable
+from ..surface.generate import FAMILIES, generate
+from ..surface.intake.files import SUFFIXES
+from ..surface.saving import save
+from .common import picked, tell
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("family", help=f"one of {', '.join(FAMILIES)}")
+    parser.add_argument("--out", "-o", required=True, help="an OBJ, STL, PLY or OFF file")
+    parser.add_argument(
+        "--cell", type=float, nargs="+", default=[2.0], metavar="L", help="periods (default: 2)"
+    )
+    parser.add_argument("--edge-length", type=float, help="default: 3 %% of the cell")
+    parser.add_argument("--perturbation", type=float, default=0.0, help="noise, such as 0.2")
+    parser.add_argument("--seed", type=int, default=0, help="of the noise (default: 0)")
+
+
+def run(options: Namespace) -> int:
+    require_writable(options.out, SUFFIXES)
+    surface = generate(**picked(options, "family", "cell", "edge_length", "perturbation", "seed"))
+    tell("note", surface.repairs)
+    save(surface, options.out)
+    print(f"{options.out}: {len(surface.vertices)} vertices, genus {surface.genus}")
+    return 0

@@ -1,0 +1,49 @@
+"""Reshape a unit cell to be stiffer. Ctrl+C stops and keeps the best shape so far."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from ..design.loop import STOPPED, optimize_steps
+from ..design.settings import METHODS
+from ..files import require_writable
+from ..records import analysis_record, run_record
+from ..summary import outcome_line, progress_line
+from ..surface.intake.files import SUFFIXES
+from ..surface.saving import save
+from .common import add_input, add_json, add_material, picked, read_input, tell
+
+SETTINGS = ("young", "poisson", "method", "max_iterations", "edge_length")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_input(parser)
+    parser.add_argument("--objective", default="bulk", help="such as bulk+4iso (default: bulk)")
+    parser.add_argument("--out", "-o", required=True, help="an OBJ, STL, PLY or OFF file")
+    add_material(parser)
+    parser.add_argument("--method", choices=METHODS, default=METHODS[0])
+    parser.add_argument("--max-iterations", type=int, help="default: until it converges")
+    parser.add_argument("--edge-length", type=float, help="of the result's mesh")
+    parser.add_argument("--quiet", action="store_true", help="print no progress")
+    add_json(parser)
+
+
+def run(options: Namespace) -> int:
+    require_writable(options.out, SUFFIXES)
+    steps = optimize_steps(read_input(options), options.objective, **picked(options, *SETTINGS))
+    states = filter(None, steps)
+    state = next(states)
+    try:
+        for state in states:
+            if not (options.quiet or state.stop_reason):
+                print(progress_line(state), file=sys.stderr)
+    except KeyboardInterrupt:
+        state = replace(state, stop_reason=STOPPED)
+    save(state.surface, options.out)
+    tell("warning", state.warnings)
+    record = run_record(state, options.objective) | {"analysis": analysis_record(state.analysis)}
+    print(json.dumps(record) if options.json else outcome_line(record))
+    return int(state.stop_reason.startswith("failed"))

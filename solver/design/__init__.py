@@ -1,0 +1,1 @@
+"""Shape optimization: objectives, the two search methods, and the loop that drives them."""

@@ -1,0 +1,72 @@
+"""The paper's preconditioned descent (its Algorithms 1 and 2), kept as the baseline."""
+
+from __future__ import annotations
+
+from itertools import count
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Task
+from ..elasticity.factorization import superlu
+from ..elasticity.sensitivity import normal_sensitivity
+from ..surface.geometry import laplacian, vertex_areas, vertex_normals
+from ..surface.remesh import curvature_sizes, remesh_steps
+from ..surface.surgery import operate
+from .problem import SHARPEST, Evaluation, Iterate, Problem, Search, is_sound_move
+
+ARMIJO, BACKTRACK, MOST_TRIALS = 0.1, 0.7, 12
+SHORTEST_STEP, LEAST_SLOPE, WINDOW = 1e-4, 1e-3, 50
+FIRST_STEP = 0.1
+
+
+def _armijo(
+    problem: Problem, here: Evaluation, velocity: Floats, rate: float, step: float
+) -> Task[tuple[Evaluation, float]]:
+    """Shorten ``step`` until it gains enough. As in the paper, the last trial stands regardless."""
+    surface, trial = here.surface, here
+    while not is_sound_move(surface, surface.moved(surface.vertices + step * velocity)):
+        step *= BACKTRACK
+    for _ in range(MOST_TRIALS):
+        trial = yield from problem.evaluate(surface.moved(surface.vertices + step * velocity), here)
+        if trial.value >= here.value + ARMIJO * step * rate:
+            break
+        step *= BACKTRACK
+    return trial, step
+
+
+def descend(
+    problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True, surgery: bool = True
+) -> Search:
+    """``smoothing`` is the preconditioner's c; the two switches serve the paper's ablations."""
+    surface, size = problem.start, problem.edge_length
+    steps: list[float] = []
+    values: list[float] = []
+    for iteration in count():
+        surgeries = 0
+        if surgery and iteration % 4 == 0 and iteration:
+            surface, surgeries = yield from operate(surface, SHARPEST, problem.settings.fill)
+        if remeshing or not iteration:
+            sizes = curvature_sizes(surface, size, size / 4, 5 * size)
+            passes = 3 if surgeries or not iteration else 1
+            surface, _ = yield from remesh_steps(surface, sizes, passes=passes)
+        here = yield from problem.evaluate(surface)
+
+        gradient = normal_sensitivity(here.relaxed, here.slope)
+        smoother = sparse.diags(vertex_areas(surface)) + smoothing * laplacian(surface)
+        speed = superlu(smoother)((smoothing + 1) * gradient)
+        first = 2 * float(np.mean(steps[-5:])) if steps else FIRST_STEP
+        velocity = speed[:, None] * vertex_normals(surface)
+        here, step = yield from _armijo(problem, here, velocity, float(speed @ gradient), first)
+        surface = here.surface
+        steps.append(step)
+        values.append(here.value)
+        yield Iterate(here, surgeries)
+
+        if len(steps) >= 5 and max(steps[-5:]) < SHORTEST_STEP:
+            return f"converged: five time steps in a row were shorter than {SHORTEST_STEP:g}"
+        if len(steps) >= WINDOW:
+            slope = np.polyfit(np.cumsum(steps[-WINDOW:]), values[-WINDOW:], 1)[0]
+            if slope < LEAST_SLOPE:
+                break
+    return f"converged: the slope of the last {WINDOW} iterations is below {LEAST_SLOPE:g}"

@@ -1,0 +1,62 @@
+"""Results as plain JSON values: the one stored format, for files and for .blend properties."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from .design.loop import Optimization
+from .elasticity.analysis import Analysis
+from .errors import InputError
+
+FORMAT = 1
+Record = dict[str, Any]
+
+
+def require_format(record: Record, source: str) -> Record:
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise InputError(
+            f"{source} is not in a format that this version of ShellADS reads. Update ShellADS."
+        )
+    return record
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no arrays and no NaN."""
+    array = np.asarray(value)
+    if array.dtype.kind == "f":
+        return np.where(np.isfinite(array), array, np.array(None)).tolist()
+    return array.tolist()
+
+
+def analysis_record(analysis: Analysis) -> Record:
+    axes = np.eye(3)
+    first, second = axes[[1, 0, 0]], axes[[2, 2, 1]]
+    values = asdict(analysis) | {
+        "bulk_modulus": analysis.bulk_modulus,
+        "bulk_share": analysis.bulk_share,
+        "anisotropy": analysis.anisotropy,
+        "young_moduli": analysis.young_modulus(axes),
+        "shear_moduli": analysis.shear_modulus(first, second),
+        "poisson_ratios": analysis.poisson_ratio(first, second),
+    }
+    return {"format": FORMAT} | {name: _plain(value) for name, value in values.items()}
+
+
+def read_analysis(record: Record) -> Analysis:
+    values = {field.name: record[field.name] for field in fields(Analysis)}
+    values.update(tensor=np.array(record["tensor"]), bound=np.array(record["bound"]))
+    return Analysis(**values)
+
+
+def run_record(state: Optimization, objective: str) -> Record:
+    return {
+        "format": FORMAT,
+        "objective": objective,
+        "value": state.value,
+        "stop_reason": state.stop_reason,
+        "warnings": list(state.warnings),
+        "history": [asdict(step) for step in state.history],
+    }

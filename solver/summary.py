@@ -1,0 +1,69 @@
+"""Results in words, the same on the command line, in the sidebar and in reports."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Floats
+from .design.loop import Optimization
+from .elasticity.analysis import Analysis
+from .records import Record, analysis_record
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e7 else f"{value + 0.0:.4g}"
+
+
+def tensor_cells(tensor: Floats, digits: int = 4) -> list[list[str]]:
+    """All entries rounded at the same place, so that noise reads as zero."""
+    places = max(digits - 1 - int(np.floor(np.log10(np.abs(tensor).max()))), 0)
+    return [[f"{round(entry, places) + 0.0:.{places}f}" for entry in row] for row in tensor]
+
+
+def tensor_title(analysis: Analysis) -> str:
+    return "C_A, the thin limit on this mesh"
+
+
+def figures(analysis: Analysis) -> list[tuple[str, str]]:
+    """The engineering constants, as (label, value)."""
+    record = analysis_record(analysis)
+    rows = [
+        ("Bulk modulus", number(analysis.bulk_modulus)),
+        ("Share of bound", f"{100 * analysis.bulk_share:.1f} %"),
+    ]
+    for label, key, names in (
+        ("Young's", "young_moduli", ("X", "Y", "Z")),
+        ("Shear", "shear_moduli", ("YZ", "XZ", "XY")),
+        ("Poisson's", "poisson_ratios", ("YZ", "XZ", "XY")),
+    ):
+        rows += [(f"{label} {n}", number(v)) for n, v in zip(names, record[key], strict=True)]
+    return [
+        *rows,
+        ("Anisotropy", f"{100 * analysis.anisotropy:.1f} %"),
+        ("Area", number(analysis.area)),
+        ("Genus", str(analysis.genus)),
+    ]
+
+
+def as_text(analysis: Analysis) -> str:
+    cells = tensor_cells(analysis.tensor, 5)
+    width = max(len(cell) for row in cells for cell in row) + 2
+    lines = [f"{tensor_title(analysis)}: stiffness / density, order 11 22 33 23 13 12"]
+    lines += ["".join(cell.rjust(width) for cell in row) for row in cells]
+    return "\n".join([*lines, "", *(f"{label:<20}{value}" for label, value in figures(analysis))])
+
+
+def progress_line(state: Optimization) -> str:
+    step = state.history[-1]
+    line = f"iteration {step.iteration}: {step.value:.5g}, {step.vertices} vertices"
+    return line + ", surgery" * bool(step.surgeries)
+
+
+def outcome_line(run: Record) -> str:
+    first, last = run["history"][0], run["history"][-1]
+    return (
+        f"{run['objective']}: {number(first['value'])} to {number(run['value'])} in "
+        f"{last['iteration']} iterations, {last['seconds']:.1f} s; {run['stop_reason']}"
+    )
