@@ -1,0 +1,34 @@
+# Every target sets up what it needs in $(VENV). Blender's module needs Python 3.11 or 3.13.
+PYTHON ?= $(shell for p in python3.11 python3.13; do $$p -c '' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BPY ?= "bpy==4.5.*; python_version == '3.11'" "bpy>=5.1; python_version == '3.13'"
+RUN = $(VENV)/bin/python
+ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test lint dist bench
+
+demo: $(VENV)/ready
+	$(ONE_THREAD) $(RUN) examples/demo.py
+
+test: $(VENV)/ready
+	$(ONE_THREAD) $(RUN) -m pytest $(ARGS)
+
+lint: $(VENV)/ready
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	cd $(VENV)/link && ../bin/python -m mypy --config-file shellads/pyproject.toml \
+		-p shellads.solver -p shellads.shellads_addon -p shellads.tools -p shellads.benchmarks \
+		-p shellads.examples
+
+dist: $(VENV)/ready
+	$(RUN) tools/build_extension.py
+
+bench: $(VENV)/ready
+	$(ONE_THREAD) $(RUN) -m benchmarks $(ARGS)
+
+$(VENV)/ready: requirements-dev.txt
+	@test -n "$(PYTHON)" || { echo "Install Python 3.11 or 3.13, or set PYTHON."; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+	$(RUN) -m pip install --quiet -r requirements-dev.txt $(BPY)
+	$(RUN) tools/set_up.py
+	touch $@

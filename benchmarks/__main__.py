@@ -1,0 +1,18 @@
+"""Run the benchmarks that are named, or all of them. Exit with 1 if a target is missed."""
+
+import importlib
+import sys
+
+from .measure import misses, yardstick
+
+NAMES = ("analysis",)
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"Unknown benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+    print(f"one yardstick: {yardstick():.3f} s")
+    for name in sys.argv[1:] or NAMES:
+        module = importlib.import_module(f"benchmarks.{name}")
+        print(f"\n{module.__doc__}")
+        module.run()
+    sys.exit(f"Missed: {'; '.join(misses)}" if misses else 0)

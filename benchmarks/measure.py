@@ -1,0 +1,62 @@
+"""Clocks, and a table of results against their targets."""
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from multiprocessing import get_context
+
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+misses: list[str] = []
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+@cache
+def yardstick() -> float:
+    """The seconds that a fixed sparse factorization takes: a unit that carries between machines."""
+    line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(300, 300))
+    grid = sparse.kronsum(line, line).tocsc()
+    return seconds(lambda: splu(grid))
+
+
+def _peak() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e9 if sys.platform == "darwin" else 1e6
+    )
+
+
+def _profiled(
+    work: Callable[..., object], arguments: tuple[object, ...]
+) -> tuple[float, float, float]:
+    before = _peak()
+    return seconds(lambda: work(*arguments), 1), _peak(), before
+
+
+def in_fresh_process(work: Callable[..., object], *arguments: object) -> tuple[float, float, float]:
+    """The seconds taken, the peak memory in GB, and the part of it that was there beforehand."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(_profiled, work, arguments).result()
+
+
+def check(
+    label: str, value: float, *, most: float | None = None, least: float | None = None
+) -> None:
+    met = (most is None or value <= most) and (least is None or value >= least)
+    target = f"at most {most:.4g}" if most is not None else f"at least {least:.4g}"
+    print(f"{label:<58}{value:>10.4g}  {target:<18}{'' if met else 'MISSED'}", flush=True)
+    if not met:
+        misses.append(label)

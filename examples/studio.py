@@ -1,0 +1,56 @@
+"""Render objects side by side with Cycles, which needs no window."""
+
+from math import radians
+from pathlib import Path
+
+import bpy
+from mathutils import Euler, Vector
+
+COLOURS = [(0.55, 0.57, 0.6, 1), (0.9, 0.33, 0.06, 1), (0.1, 0.38, 0.75, 1)]
+VIEW = Euler((radians(64), 0, radians(28)))
+SPACING, PIXELS = 3.4, 480
+
+
+def _material(colour: tuple[float, ...]) -> bpy.types.Material:
+    material = bpy.data.materials.new("Studio")
+    material.use_nodes = True
+    material.diffuse_color = colour
+    material.node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value = colour
+    return material
+
+
+def _add(name: str, data: bpy.types.ID, location: Vector) -> bpy.types.Object:
+    obj = bpy.data.objects.new(name, data)
+    obj.location, obj.rotation_euler = location, VIEW
+    bpy.context.scene.collection.objects.link(obj)
+    return obj
+
+
+def render(subjects: dict[str, bpy.types.Object], path: Path) -> None:
+    """Line up objects about 2 wide, each over its caption, and write a picture."""
+    scene, view = bpy.context.scene, VIEW.to_matrix()
+    for place, (caption, obj) in enumerate(subjects.items()):
+        across = (place - (len(subjects) - 1) / 2) * SPACING
+        obj.location = view @ Vector((across, 0, 0))
+        obj.data.materials.append(_material(COLOURS[place % len(COLOURS)]))
+        text = bpy.data.curves.new("Caption", "FONT")
+        text.body, text.size, text.align_x = caption, 0.22, "CENTER"
+        text.materials.append(_material((0, 0, 0, 1)))
+        _add("Caption", text, view @ Vector((across, -1.85, 3))).visible_shadow = False
+
+    camera = bpy.data.cameras.new("Camera")
+    camera.type, camera.sensor_fit, camera.ortho_scale = "ORTHO", "VERTICAL", 3.7
+    scene.camera = _add("Camera", camera, view @ Vector((0, -0.15, 12)))
+    sun = bpy.data.lights.new("Sun", "SUN")
+    sun.energy, sun.angle = 1.5, radians(30)
+    _add("Sun", sun, Vector((0, 0, 6))).rotation_euler = (radians(40), 0, 0)
+    scene.world = bpy.data.worlds.new("Studio")
+    scene.world.use_nodes = True
+    scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (0.9, 0.9, 0.9, 1)
+
+    scene.render.engine, scene.cycles.samples = "CYCLES", 24
+    scene.view_settings.view_transform = "Standard"
+    scene.render.resolution_x, scene.render.resolution_y = PIXELS * len(subjects), PIXELS
+    scene.render.image_settings.color_mode = "RGB"
+    scene.render.filepath = str(path.resolve())
+    bpy.ops.render.render(write_still=True)

@@ -1,0 +1,38 @@
+"""Menu entries. The operator search finds only what is in a menu."""
+
+import bpy
+from bpy.types import Context, Menu
+
+
+class SHELLADS_MT_object(Menu):
+    bl_label = "ShellADS"
+
+    def draw(self, context: Context) -> None:
+        self.layout.operator_context = "INVOKE_DEFAULT"
+        for name in ("make_periodic", "analyze", "optimize"):
+            self.layout.operator(f"shellads.{name}")
+
+
+def _add_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator("shellads.add_surface", text="Add Surface (ShellADS)", icon="SURFACE_DATA")
+
+
+def _object_entry(menu: Menu, context: Context) -> None:
+    menu.layout.menu("SHELLADS_MT_object")
+
+
+ENTRIES = (
+    ("VIEW3D_MT_mesh_add", _add_entry),
+    ("VIEW3D_MT_object", _object_entry),
+    ("VIEW3D_MT_edit_mesh", _object_entry),
+)
+
+
+def register() -> None:
+    for name, entry in ENTRIES:
+        getattr(bpy.types, name).append(entry)
+
+
+def unregister() -> None:
+    for name, entry in ENTRIES:
+        getattr(bpy.types, name).remove(entry)

@@ -1,0 +1,29 @@
+"""Analyze."""
+
+from bpy.types import Context
+
+from ...solver.elasticity.analysis import homogenize
+from ...solver.summary import number, tensor_title
+from .. import results
+from ..objects import read_surface
+from ..settings import chosen, keywords
+from .base import ObjectOperator
+
+SETTINGS = ("young", "poisson")
+
+
+@keywords(*SETTINGS)
+class SHELLADS_OT_analyze(ObjectOperator):
+    """Compute the stiffness tensor of the lattice round the active surface"""
+
+    bl_idname = "shellads.analyze"
+    bl_label = "Analyze"
+    bl_options = {"UNDO"}
+
+    def work(self, context: Context) -> None:
+        obj = context.active_object
+        surface = read_surface(context, obj)
+        analysis = homogenize(surface, **chosen(self, context, *SETTINGS))
+        results.store_analysis(obj, analysis)
+        headline = f"Bulk modulus {number(analysis.bulk_modulus)} ({tensor_title(analysis)})"
+        self.tell("INFO", (*surface.repairs, headline))

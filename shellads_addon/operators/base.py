@@ -1,0 +1,63 @@
+"""What the operators share: who may run, and how a refusal is reported."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import bpy
+from bpy.types import Context, Object, Operator
+
+from ...solver.errors import ShellADSError
+from .. import running
+
+
+def obstacle(context: Context) -> str:
+    """Why the active object cannot be worked on now, or nothing."""
+    if running.current is not None:
+        return "An optimization is running. Stop it with Esc first"
+    if context.active_object is None or context.active_object.type != "MESH":
+        return "Select a mesh object, or add a surface"
+    return ""
+
+
+@contextmanager
+def object_mode(obj: Object | None) -> Iterator[None]:
+    """Leave Edit Mode, which stores the user's edits, and come back afterwards."""
+    mode = obj.mode if obj else "OBJECT"
+    if mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    try:
+        yield
+    finally:
+        if mode != "OBJECT" and bpy.context.active_object == obj:
+            bpy.ops.object.mode_set(mode=mode)
+
+
+class ObjectOperator(Operator):
+    """Works on the active mesh. A script that calls it gets a refusal as a RuntimeError."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        if reason := obstacle(context):
+            cls.poll_message_set(reason)
+        return not reason
+
+    def work(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def refuse(self, error: Exception) -> set[str]:
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
+
+    def tell(self, level: str, lines: tuple[str, ...]) -> None:
+        for line in lines:
+            self.report({level}, line)
+
+    def execute(self, context: Context) -> set[str]:
+        try:
+            with object_mode(context.active_object):
+                self.work(context)
+        except ShellADSError as error:
+            return self.refuse(error)
+        return {"FINISHED"}

@@ -1,0 +1,69 @@
+"""The sidebar's settings, which are also the operators' keywords."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Operator, PropertyGroup
+
+Class = TypeVar("Class", bound=type)
+
+# Limits on the material are soft: a hard limit would silently clamp an impossible value.
+SHARED = {
+    "young": FloatProperty(
+        name="Young's Modulus",
+        description="Stiffness of the solid. Results come out in the same unit",
+        default=1.0,
+        soft_min=1e-3,
+    ),
+    "poisson": FloatProperty(
+        name="Poisson's Ratio",
+        description="Sideways contraction of the solid: above -1, at most 0.5",
+        default=0.3,
+        soft_min=0.0,
+        soft_max=0.5,
+    ),
+    "objective": StringProperty(
+        name="Objective",
+        description="What to maximize, such as bulk+4iso, Y111, c55 or S{1,2,1,0,0,0}",
+        default="bulk",
+    ),
+    "method": EnumProperty(
+        name="Method",
+        description="How the shape is searched",
+        items=[("paper", "Paper", "The gradient descent of the paper", 1)],
+    ),
+    "max_iterations": IntProperty(
+        name="Iteration Limit",
+        description="Stop after this many iterations. 0 runs until it converges",
+        min=0,
+    ),
+    "edge_length": FloatProperty(
+        name="Edge Length",
+        description="Size of the triangles of the result. 0 chooses it from the cell",
+        soft_min=0.0,
+        unit="LENGTH",
+    ),
+}
+
+
+class ShellADSSettings(PropertyGroup):
+    __annotations__ = dict(SHARED)
+
+
+def keywords(*names: str) -> Callable[[Class], Class]:
+    """Give an operator these settings as keywords."""
+
+    def decorate(cls: Class) -> Class:
+        for name in names:
+            shared = SHARED[name]
+            cls.__annotations__[name] = shared.function(**shared.keywords, options={"SKIP_SAVE"})
+        return cls
+
+    return decorate
+
+
+def chosen(operator: Operator, context: Context, *names: str) -> dict[str, Any]:
+    """The operator's keywords. One that was left out takes the sidebar's value."""
+    given, sidebar = operator.properties.is_property_set, context.scene.shellads
+    return {name: getattr(operator if given(name) else sidebar, name) for name in names}
