@@ -3,13 +3,41 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Operator, PropertyGroup
 
 Class = TypeVar("Class", bound=type)
 
 # Limits on the material are soft: a hard limit would silently clamp an impossible value.
 SHARED = {
+    "thickness": FloatProperty(
+        name="Thickness",
+        description="Thickness of the whole wall",
+        soft_min=0.0,
+        precision=3,
+        unit="LENGTH",
+    ),
+    "density": FloatProperty(
+        name="Density",
+        description="Share of the cell that the wall fills: 0.1 is 10 %",
+        soft_min=0.0,
+        soft_max=0.5,
+        precision=3,
+    ),
+    "check_accuracy": BoolProperty(
+        name="Check Accuracy",
+        description="Analyze a finer mesh too and report the change. Takes about six times as long",
+    ),
+    "min_gap": FloatProperty(
+        name="Least Gap",
+        description="Keep facing parts of the mid-surface at least this far apart",
+        soft_min=0.0,
+        unit="LENGTH",
+    ),
+    "keep_topology": BoolProperty(
+        name="Keep Topology",
+        description="Never cut a neck, so that the lattice stays in one piece",
+    ),
     "young": FloatProperty(
         name="Young's Modulus",
         description="Stiffness of the solid. Results come out in the same unit",
@@ -31,7 +59,10 @@ SHARED = {
     "method": EnumProperty(
         name="Method",
         description="How the shape is searched",
-        items=[("paper", "Paper", "The gradient descent of the paper", 1)],
+        items=[
+            ("lbfgs", "Fast", "Quasi-Newton search with exact gradients", 0),
+            ("paper", "Paper", "The gradient descent of the paper: slow, and thin limit only", 1),
+        ],
     ),
     "max_iterations": IntProperty(
         name="Iteration Limit",
@@ -45,6 +76,7 @@ SHARED = {
         unit="LENGTH",
     ),
 }
+ZERO_IS_NONE = ("density", "max_iterations", "edge_length")
 
 
 class ShellADSSettings(PropertyGroup):
@@ -66,4 +98,5 @@ def keywords(*names: str) -> Callable[[Class], Class]:
 def chosen(operator: Operator, context: Context, *names: str) -> dict[str, Any]:
     """The operator's keywords. One that was left out takes the sidebar's value."""
     given, sidebar = operator.properties.is_property_set, context.scene.shellads
-    return {name: getattr(operator if given(name) else sidebar, name) for name in names}
+    values = {name: getattr(operator if given(name) else sidebar, name) for name in names}
+    return values | {name: values[name] or None for name in ZERO_IS_NONE if name in values}

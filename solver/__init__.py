@@ -8,6 +8,7 @@ The names listed here are the public interface. The modules below them are not.
 
 from .design.loop import Optimization, optimize
 from .elasticity.analysis import Analysis, homogenize
+from .elasticity.modes import softest_modes
 from .errors import InputError, ShellADSError, SolverError, TopologyError
 from .surface.generate import generate
 from .surface.intake import from_mesh, load
@@ -28,4 +29,5 @@ __all__ = [
     "load",
     "optimize",
     "save",
+    "softest_modes",
 ]

@@ -35,6 +35,7 @@ def analysis_record(analysis: Analysis) -> Record:
     axes = np.eye(3)
     first, second = axes[[1, 0, 0]], axes[[2, 2, 1]]
     values = asdict(analysis) | {
+        "stiffness": analysis.stiffness,
         "bulk_modulus": analysis.bulk_modulus,
         "bulk_share": analysis.bulk_share,
         "anisotropy": analysis.anisotropy,
@@ -48,6 +49,7 @@ def analysis_record(analysis: Analysis) -> Record:
 def read_analysis(record: Record) -> Analysis:
     values = {field.name: record[field.name] for field in fields(Analysis)}
     values.update(tensor=np.array(record["tensor"]), bound=np.array(record["bound"]))
+    values.update(warnings=tuple(record["warnings"]))
     return Analysis(**values)
 
 

@@ -23,6 +23,8 @@ def tensor_cells(tensor: Floats, digits: int = 4) -> list[list[str]]:
 
 
 def tensor_title(analysis: Analysis) -> str:
+    if analysis.thickness:
+        return f"C / density, at a wall of {number(analysis.thickness)}"
     return "C_A, the thin limit on this mesh"
 
 
@@ -47,12 +49,33 @@ def figures(analysis: Analysis) -> list[tuple[str, str]]:
     ]
 
 
-def as_text(analysis: Analysis) -> str:
-    cells = tensor_cells(analysis.tensor, 5)
+def wall_figures(analysis: Analysis) -> list[tuple[str, str]]:
+    """The density, the lattice's own moduli and the accuracy check, as far as they are known."""
+    rows = []
+    if analysis.thickness:
+        moduli = analysis.density * analysis.young_modulus(np.eye(3))
+        rows += [
+            ("Density", f"{100 * analysis.density:.3g} %"),
+            ("Lattice bulk", number(analysis.density * analysis.bulk_modulus)),
+            *((f"Lattice Young's {n}", number(v)) for n, v in zip("XYZ", moduli, strict=True)),
+        ]
+    if analysis.refinement_change is not None:
+        rows.append(("Change if refined", f"{100 * analysis.refinement_change:.2g} %"))
+    return rows
+
+
+def _grid(tensor: Floats) -> list[str]:
+    cells = tensor_cells(tensor, 5)
     width = max(len(cell) for row in cells for cell in row) + 2
-    lines = [f"{tensor_title(analysis)}: stiffness / density, order 11 22 33 23 13 12"]
-    lines += ["".join(cell.rjust(width) for cell in row) for row in cells]
-    return "\n".join([*lines, "", *(f"{label:<20}{value}" for label, value in figures(analysis))])
+    return ["".join(cell.rjust(width) for cell in row) for row in cells]
+
+
+def as_text(analysis: Analysis) -> str:
+    lines = [f"{tensor_title(analysis)} (order 11 22 33 23 13 12)", *_grid(analysis.tensor), ""]
+    lines += [f"{label:<20}{value}" for label, value in figures(analysis)]
+    if analysis.thickness:
+        lines += ["", "C, the lattice's own stiffness", *_grid(analysis.stiffness), ""]
+    return "\n".join(lines + [f"{label:<20}{value}" for label, value in wall_figures(analysis)])
 
 
 def progress_line(state: Optimization) -> str:

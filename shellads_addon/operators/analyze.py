@@ -9,7 +9,7 @@ from ..objects import read_surface
 from ..settings import chosen, keywords
 from .base import ObjectOperator
 
-SETTINGS = ("young", "poisson")
+SETTINGS = ("thickness", "density", "young", "poisson", "check_accuracy")
 
 
 @keywords(*SETTINGS)
@@ -27,3 +27,4 @@ class SHELLADS_OT_analyze(ObjectOperator):
         results.store_analysis(obj, analysis)
         headline = f"Bulk modulus {number(analysis.bulk_modulus)} ({tensor_title(analysis)})"
         self.tell("INFO", (*surface.repairs, headline))
+        self.tell("WARNING", analysis.warnings)

@@ -6,6 +6,7 @@ import bpy
 from bpy.types import Context, Event
 
 from ...solver.design.loop import STOPPED
+from ...solver.design.settings import OPTIONS
 from ...solver.errors import ShellADSError
 from ...solver.records import run_record
 from ...solver.summary import outcome_line, progress_line
@@ -13,7 +14,7 @@ from .. import running
 from ..settings import chosen, keywords
 from .base import ObjectOperator
 
-SETTINGS = ("objective", "young", "poisson", "method", "max_iterations", "edge_length")
+SETTINGS = ("objective", *OPTIONS)
 
 
 @keywords(*SETTINGS)
@@ -26,8 +27,6 @@ class SHELLADS_OT_optimize(ObjectOperator):
 
     def _start(self, context: Context) -> running.Run:
         settings = chosen(self, context, *SETTINGS)
-        for name in ("max_iterations", "edge_length"):
-            settings[name] = settings[name] or None
         run = running.Run(context, settings.pop("objective"), settings)
         self.tell("INFO", run.surface.repairs)
         return run

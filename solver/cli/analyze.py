@@ -6,20 +6,30 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from ..elasticity.analysis import homogenize
+from ..elasticity.modes import softest_modes
 from ..records import analysis_record
-from ..summary import as_text
-from .common import add_input, add_json, add_material, picked, read_input
+from ..summary import as_text, number
+from .common import add_input, add_json, add_material, add_wall, picked, read_input, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
+    add_wall(parser)
     add_material(parser)
+    parser.add_argument("--check-accuracy", action="store_true", help="compare with a finer mesh")
+    parser.add_argument("--modes", type=int, metavar="N", help="list the N softest modes")
     add_json(parser)
 
 
 def run(options: Namespace) -> int:
     surface = read_input(options)
-    analysis = homogenize(surface, **picked(options, "young", "poisson"))
-    record = analysis_record(analysis) | {"repairs": surface.repairs}
-    print(json.dumps(record) if options.json else as_text(analysis))
+    material = picked(options, "young", "poisson")
+    analysis = homogenize(surface, **material, **picked(options, "thickness", "density", "check_accuracy"))
+    record, text = analysis_record(analysis) | {"repairs": surface.repairs}, as_text(analysis)
+    if options.modes is not None:
+        energies = softest_modes(surface, options.modes, analysis.thickness, **material).energies
+        record["mode_energies"] = energies.tolist()
+        text += f"\n{'Softest modes':<20}{' '.join(map(number, energies))}"
+    tell("warning", analysis.warnings)
+    print(json.dumps(record) if options.json else text)
     return 0

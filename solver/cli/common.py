@@ -18,6 +18,12 @@ def add_input(parser: ArgumentParser) -> None:
     )
 
 
+def add_wall(parser: ArgumentParser, required: bool = False) -> None:
+    wall = parser.add_mutually_exclusive_group(required=required)
+    wall.add_argument("--thickness", type=float, default=0.0, help="of the wall, in the mesh's units")
+    wall.add_argument("--density", type=float, help="relative density, such as 0.1")
+
+
 def add_material(parser: ArgumentParser) -> None:
     parser.add_argument("--young", type=float, default=1.0, help="Young's modulus (default: 1)")
     parser.add_argument("--poisson", type=float, default=0.3, help="Poisson's ratio (default: 0.3)")

@@ -8,32 +8,33 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from ..design.loop import STOPPED, optimize_steps
-from ..design.settings import METHODS
+from ..design.settings import METHODS, OPTIONS
 from ..files import require_writable
 from ..records import analysis_record, run_record
 from ..summary import outcome_line, progress_line
 from ..surface.intake.files import SUFFIXES
 from ..surface.saving import save
-from .common import add_input, add_json, add_material, picked, read_input, tell
-
-SETTINGS = ("young", "poisson", "method", "max_iterations", "edge_length")
+from .common import add_input, add_json, add_material, add_wall, picked, read_input, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
     parser.add_argument("--objective", default="bulk", help="such as bulk+4iso (default: bulk)")
     parser.add_argument("--out", "-o", required=True, help="an OBJ, STL, PLY or OFF file")
+    add_wall(parser)
     add_material(parser)
     parser.add_argument("--method", choices=METHODS, default=METHODS[0])
     parser.add_argument("--max-iterations", type=int, help="default: until it converges")
     parser.add_argument("--edge-length", type=float, help="of the result's mesh")
+    parser.add_argument("--min-gap", type=float, default=0.0, help="keep sheets this far apart")
+    parser.add_argument("--keep-topology", action="store_true", help="do no surgery")
     parser.add_argument("--quiet", action="store_true", help="print no progress")
     add_json(parser)
 
 
 def run(options: Namespace) -> int:
     require_writable(options.out, SUFFIXES)
-    steps = optimize_steps(read_input(options), options.objective, **picked(options, *SETTINGS))
+    steps = optimize_steps(read_input(options), options.objective, **picked(options, *OPTIONS))
     states = filter(None, steps)
     state = next(states)
     try:

@@ -11,13 +11,14 @@ from ..arrays import Floats, Task
 from ..elasticity.factorization import superlu
 from ..elasticity.sensitivity import normal_sensitivity
 from ..surface.geometry import laplacian, vertex_areas, vertex_normals
+from ..surface.intersections import crossing_faces
 from ..surface.remesh import curvature_sizes, remesh_steps
 from ..surface.surgery import operate
 from .problem import SHARPEST, Evaluation, Iterate, Problem, Search, is_sound_move
 
 ARMIJO, BACKTRACK, MOST_TRIALS = 0.1, 0.7, 12
 SHORTEST_STEP, LEAST_SLOPE, WINDOW = 1e-4, 1e-3, 50
-FIRST_STEP = 0.1
+FIRST_STEP, EDGE_LENGTH = 0.1, 0.1
 
 
 def _armijo(
@@ -28,7 +29,7 @@ def _armijo(
     while not is_sound_move(surface, surface.moved(surface.vertices + step * velocity)):
         step *= BACKTRACK
     for _ in range(MOST_TRIALS):
-        trial = yield from problem.evaluate(surface.moved(surface.vertices + step * velocity), here)
+        trial = yield from problem.evaluate(surface.moved(surface.vertices + step * velocity), 0, here)
         if trial.value >= here.value + ARMIJO * step * rate:
             break
         step *= BACKTRACK
@@ -36,21 +37,21 @@ def _armijo(
 
 
 def descend(
-    problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True, surgery: bool = True
+problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True
 ) -> Search:
-    """``smoothing`` is the preconditioner's c; the two switches serve the paper's ablations."""
-    surface, size = problem.start, problem.edge_length
+    """``smoothing`` is the preconditioner's c; it and ``remeshing`` serve the ablations."""
+    surface, size = problem.start, problem.edge_length or EDGE_LENGTH
     steps: list[float] = []
     values: list[float] = []
     for iteration in count():
         surgeries = 0
-        if surgery and iteration % 4 == 0 and iteration:
+        if iteration and iteration % 4 == 0 and not problem.settings.keep_topology:
             surface, surgeries = yield from operate(surface, SHARPEST, problem.settings.fill)
         if remeshing or not iteration:
             sizes = curvature_sizes(surface, size, size / 4, 5 * size)
             passes = 3 if surgeries or not iteration else 1
             surface, _ = yield from remesh_steps(surface, sizes, passes=passes)
-        here = yield from problem.evaluate(surface)
+        here = yield from problem.evaluate(surface, 0)
 
         gradient = normal_sensitivity(here.relaxed, here.slope)
         smoother = sparse.diags(vertex_areas(surface)) + smoothing * laplacian(surface)
@@ -59,6 +60,8 @@ def descend(
         velocity = speed[:, None] * vertex_normals(surface)
         here, step = yield from _armijo(problem, here, velocity, float(speed @ gradient), first)
         surface = here.surface
+        if len(crossing_faces(surface)):
+            return "blocked: the next step would push the surface through itself"
         steps.append(step)
         values.append(here.value)
         yield Iterate(here, surgeries)

@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Task, dot
-from ..elasticity.analysis import Analysis, describe
+from ..elasticity.analysis import Analysis, describe, element_for, wall_thickness
 from ..elasticity.cell import Relaxed, relax
 from ..elasticity.material import Material
-from ..elasticity.membrane import Membrane
+from ..errors import InputError
 from ..surface.geometry import fold_cosines
-from ..surface.periodic import PeriodicSurface
+from ..surface.periodic import PeriodicSurface, require_resolution
+from ..surface.proximity import clearance
 from .objectives import Objective
 from .settings import Settings
 
 SHARPEST = 25.0
 """The principal curvature above which surgery operates, for a cell of side 2."""
+LONGEST_EDGE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +36,22 @@ class Evaluation:
     def surface(self) -> PeriodicSurface:
         return self.relaxed.element.surface
 
+    @property
+    def thickness(self) -> float:
+        return self.relaxed.element.thickness
+
 
 class Iterate(NamedTuple):
-    """The end of one iteration."""
+    """The end of one iteration.
+
+    ``goal`` is at the user's thickness. One of higher ``level`` is on a finer mesh, so it is
+    trusted over a coarser one even if its value is lower.
+    """
 
     goal: Evaluation
     surgeries: int = 0
+    level: int = 0
+    keeps_gap: bool = True
 
 
 Search = Generator[Iterate | None, None, str]
@@ -50,17 +62,35 @@ class Problem:
     """The user's problem, scaled to a cell of side 2 and a Young's modulus of 1."""
 
     def __init__(self, surface: PeriodicSurface, objective: Objective, settings: Settings) -> None:
+        wall_thickness(surface, settings.thickness, settings.density)
+        if settings.min_gap > surface.cell.min() / 4:
+            raise InputError(
+                f"A gap of {settings.min_gap:g} is too wide for this cell. "
+                f"Give at most {surface.cell.min() / 4:.3g}."
+            )
         self.objective, self.settings = objective, settings
         self.unit = surface.unit_length
         self.start = surface.scaled(1 / self.unit)
         self.material = Material(1.0, settings.poisson)
-        self.edge_length = (settings.edge_length or 0.1 * self.unit) / self.unit
+        self.min_gap, self.edge_length = settings.min_gap / self.unit, None
+        if settings.edge_length:
+            require_resolution(surface.area, settings.edge_length)
+            self.edge_length = min(settings.edge_length / self.unit, LONGEST_EDGE)
+
+    def wall(self, surface: PeriodicSurface) -> float:
+        """The user's thickness. At a fixed density it follows the area."""
+        if self.settings.density is None:
+            return self.settings.thickness / self.unit
+        return wall_thickness(surface, 0, self.settings.density)
+
+    def keeps_gap(self, surface: PeriodicSurface) -> bool:
+        return not self.min_gap or clearance(surface, self.min_gap) >= self.min_gap
 
     def evaluate(
-        self, surface: PeriodicSurface, like: Evaluation | None = None
+        self, surface: PeriodicSurface, thickness: float, like: Evaluation | None = None
     ) -> Task[Evaluation]:
-        """``like`` is an evaluation with the same faces, whose symbolic analysis is reused."""
-        element = Membrane(surface, self.material)
+        """``like`` has the same faces and kind of element; its symbolic analysis is reused."""
+        element = element_for(surface, self.material, thickness)
         relaxed = yield from relax(element, like.relaxed.pattern if like else None)
         return Evaluation(relaxed, *self.objective(relaxed.tensor))
 

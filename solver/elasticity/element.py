@@ -32,6 +32,7 @@ class Element(ABC):
     unknowns: Ints
     operator: Floats
     load: Floats
+    thickness = 0.0
 
     def __init__(self, surface: PeriodicSurface, material: Material) -> None:
         self.surface, self.material, self.frames = surface, material, Frames(surface)

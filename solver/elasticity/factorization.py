@@ -97,11 +97,12 @@ class Pattern:
         lower = sparse.csc_matrix((values, (self._rows, self._columns)), shape=(self.size,) * 2)
         return (lower + sparse.tril(lower, -1).T).tocsc()
 
-    def factorize(self, values: Floats) -> Solve:
+    def factorize(self, values: Floats, diagonal: Floats | float = 0.0) -> Solve:
+        """Factorize assembled ``values`` with ``diagonal`` added."""
         if np.isfinite(values).all():
             for shift in SHIFTS:
                 shifted = values.copy()
-                shifted[self._diagonal] += shift * values[self._diagonal].mean()
+                shifted[self._diagonal] += diagonal + shift * values[self._diagonal].mean()
                 try:
                     return self._cholmod(shifted) if cvxopt else superlu(self.matrix(shifted))
                 except (ArithmeticError, RuntimeError):

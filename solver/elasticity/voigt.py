@@ -97,9 +97,14 @@ def anisotropic_part(tensor: Floats) -> Floats:
     return mandel - volumetric * _VOLUMETRIC - deviatoric * _DEVIATORIC
 
 
+def magnitude(tensor: Floats) -> float:
+    """The Frobenius norm of the fourth-order tensor."""
+    return float(np.linalg.norm(tensor * MANDEL))
+
+
 def anisotropy(tensor: Floats) -> float:
     """The distance to the nearest isotropic tensor over the tensor's norm, from 0 to 1."""
-    return float(np.linalg.norm(anisotropic_part(tensor)) / np.linalg.norm(tensor * MANDEL))
+    return float(np.linalg.norm(anisotropic_part(tensor))) / magnitude(tensor)
 
 
 def perpendiculars(direction: Floats) -> tuple[Floats, Floats]:

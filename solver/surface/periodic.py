@@ -15,6 +15,16 @@ from .topology import Topology
 MAX_FACES = 4_000_000
 
 
+def require_resolution(area: float, edge_length: float) -> None:
+    """Refuse an edge length at which a surface of this area would pass the size limit."""
+    shortest = (2.4 * area / MAX_FACES) ** 0.5
+    if edge_length < shortest:
+        raise InputError(
+            f"An edge length of {edge_length:g} would make more than {MAX_FACES:,} faces. "
+            f"Give one well above {shortest:.2g}, in the mesh's own units."
+        )
+
+
 def as_cell(cell: ArrayLike) -> Floats:
     """Read one or three period lengths."""
     try:

@@ -60,7 +60,7 @@ def _excise(surface: PeriodicSurface, region: Mask, fill: Fill) -> tuple[Periodi
     return surface.rebuilt(vertices[used], triangles), wound[used]
 
 
-def _heal(surface: PeriodicSurface, wound: Mask) -> PeriodicSurface:
+def _heal(surface: PeriodicSurface, wound: Mask, rings: int) -> PeriodicSurface:
     """Drop loose islands and fair the wound. Raise ``TopologyError`` if the mesh is not sound."""
     labels = surface.topology.sheet_labels
     kept = (periodic_ranks(surface) > 0)[labels]
@@ -68,7 +68,7 @@ def _heal(surface: PeriodicSurface, wound: Mask) -> PeriodicSurface:
         raise TopologyError("Surgery would leave only loose islands.")
     used, faces = drop_unused(surface.faces[kept[surface.faces[:, 0]]], len(kept))
     surface, labels = surface.rebuilt(surface.vertices[used], faces), labels[used]
-    free = surface.topology.grow(wound[used], FAIRED_RINGS)
+    free = surface.topology.grow(wound[used], rings)
     free &= np.isin(labels, labels[~free])
     if free.any():
         surface = fair(surface, free)
@@ -99,7 +99,7 @@ def _worst_region(surface: PeriodicSurface, threshold: float, tried: list[Floats
 
 
 def operate(
-    surface: PeriodicSurface, threshold: float, fill: Fill = ring_cap
+    surface: PeriodicSurface, threshold: float, fill: Fill = ring_cap, rings: int = FAIRED_RINGS
 ) -> Task[tuple[PeriodicSurface, int]]:
     """Operate wherever a principal curvature exceeds ``threshold``; also return how many times.
 
@@ -112,7 +112,7 @@ def operate(
         for margin in (0, 2):
             yield
             try:
-                surface = _heal(*_excise(surface, surface.topology.grow(region, margin), fill))
+                surface = _heal(*_excise(surface, surface.topology.grow(region, margin), fill), rings)
             except TopologyError:
                 continue
             done += 1

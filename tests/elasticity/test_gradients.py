@@ -4,6 +4,7 @@ from shapes import coarse, wavy_tube
 
 from shellads import solver
 from shellads.solver.arrays import finish
+from shellads.solver.elasticity.analysis import element_for
 from shellads.solver.elasticity.cell import relax
 from shellads.solver.elasticity.material import Material
 from shellads.solver.elasticity.membrane import Membrane
@@ -43,10 +44,11 @@ def test_papers_sensitivity_is_close_on_a_lattice():
     assert sensitivity_error(surface, speed, weights @ weights.T) < 0.05
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_exact_gradient_matches_finite_differences(seed):
+@pytest.mark.parametrize("thickness", [0, 0.01, 0.1])
+@pytest.mark.parametrize("seed", range(2))
+def test_exact_gradient_matches_finite_differences(seed, thickness):
     surface, rng = coarse(seed=seed), np.random.default_rng(seed)
     weights, velocity = rng.normal(size=(6, 6)), rng.normal(size=surface.vertices.shape)
-    gradient = finish(relax(Membrane(surface, Material()))).gradient(weights)
-    expected = finite_difference(surface, velocity, weights)
+    gradient = finish(relax(element_for(surface, Material(), thickness))).gradient(weights)
+    expected = finite_difference(surface, velocity, weights, thickness=thickness)
     assert np.sum(gradient * velocity) == pytest.approx(expected, rel=1e-6)

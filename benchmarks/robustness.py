@@ -1,0 +1,47 @@
+"""One hundred seeded random inputs, with default settings."""
+
+from collections import Counter
+
+import numpy as np
+
+from shellads import solver
+from shellads.solver.surface.intersections import crossing_faces
+
+from .measure import check
+
+FAMILIES = ("p", "gyroid", "d", "iwp")
+OBJECTIVES = ("bulk", "c00", "c33", "c55", "Y100", "Y111", "dev", "bulk+4iso", "S{1,-2,1,0,2,0}", "npr")
+FAULTS = ("crashed", "broken", "self-intersecting", "worse than the input")
+
+
+def random_case(seed: int) -> tuple[solver.PeriodicSurface, str]:
+    rng = np.random.default_rng(seed)
+    cell = rng.uniform(1.4, 2.8, 3) if rng.random() < 0.3 else 2.0
+    strength = rng.uniform(0.1, 0.5)
+    surface = solver.generate(FAMILIES[seed % 4], cell=cell, perturbation=strength, seed=seed)
+    return surface, str(rng.choice(OBJECTIVES))
+
+
+def verdict(seed: int) -> str:
+    """A fault, or else the first word of the stop reason."""
+    try:
+        out = solver.optimize(*random_case(seed))
+    except Exception as error:
+        print(f"seed {seed}: {error!r}")
+        return "crashed"
+    try:
+        solver.from_mesh(*out.surface.to_mesh(), out.surface.cell).check()
+    except solver.InputError:
+        return "broken"
+    if len(crossing_faces(out.surface)):
+        return "self-intersecting"
+    if out.value <= out.history[0].value:
+        return "worse than the input" if out.value < out.history[0].value else "unchanged"
+    return out.stop_reason.partition(":")[0].replace("failed", "crashed")
+
+
+def run() -> None:
+    counts = Counter(map(verdict, range(100)))
+    print(dict(counts))
+    for fault in FAULTS:
+        check(fault, counts[fault], most=0)

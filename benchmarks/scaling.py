@@ -1,0 +1,32 @@
+"""How the cost of an iteration grows with the mesh, as a power of the vertex count."""
+
+import numpy as np
+
+from shellads import solver
+from shellads.solver.arrays import finish
+from shellads.solver.design.objectives import Objective
+from shellads.solver.design.problem import Problem
+from shellads.solver.design.search import Level, Stages
+from shellads.solver.design.settings import Settings
+
+from .analysis import edge_for
+from .measure import check, in_fresh_process
+
+
+def _one_iteration(surface: solver.PeriodicSurface, size: float) -> None:
+    """One of the finishing iterations, which alone depend on the edge length."""
+    problem = Problem(surface, Objective("Y111"), Settings())
+    stages = Stages(problem, finish(problem.evaluate(surface, 0)))
+    next(filter(None, stages.run(surface, Level(1, size, patience=1, most_iterations=1))))
+
+
+def run() -> None:
+    rows = []
+    for vertices in (3_000, 10_000, 30_000):
+        surface = solver.generate(edge_length=edge_for(vertices), perturbation=0.2)
+        taken, peak, before = in_fresh_process(_one_iteration, surface, edge_for(vertices))
+        rows.append((len(surface.vertices), taken, peak - before))
+        print(f"{len(surface.vertices):>7,} vertices: {taken:.1f} s, {peak - before:.2f} GB")
+    counts, times, memories = np.log(rows).T
+    check("power for time", np.polyfit(counts, times, 1)[0], most=1.5)
+    check("power for memory", np.polyfit(counts, memories, 1)[0], most=1.5)

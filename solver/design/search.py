@@ -1,0 +1,135 @@
+"""The default method: quasi-Newton ascent with exact gradients, first coarse and then fine.
+
+It always searches with a wall of some thickness. On C_A alone a mesh can gain by creasing at the
+scale of its own triangles, which neither a real wall nor a finer mesh would confirm.
+All lengths are for a cell of side 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Task
+from ..surface.periodic import PeriodicSurface
+from .ascent import Ascent
+from .lbfgs import Memory
+from .problem import Evaluation, Iterate, Problem, Search
+from .spacing import Spacing
+from .upkeep import flatten_if_it_pays, operate_if_it_pays, remesh_safely
+
+COARSE_EDGE, FINE_EDGE, FINEST_EDGE = 0.15, 0.09, 0.05
+COARSE_WALL, FINE_WALL = 0.04, 0.02
+LEAST_GAP = 0.04
+"""Narrow enough that a neck reaches surgery before its walls are held apart."""
+STEPS = 8
+"""Quasi-Newton steps between two remeshes."""
+TOLERANCE = 3e-3
+SENSITIVE = 0.03
+"""The mesh acts as a hidden wall. An objective that differs by this much between C_A and a real
+wall therefore depends on the mesh too, and is finished on the finest."""
+
+
+class Level(NamedTuple):
+    """A stage of the search. It ends when ``patience`` iterations together gain next to nothing."""
+
+    number: int
+    edge_length: float
+    patience: int
+    most_iterations: int
+
+
+class Outcome(NamedTuple):
+    """``rank`` orders the iterations of one level; ``contrast`` compares the goal with the wall."""
+
+    rank: tuple[bool, float]
+    iterate: Iterate
+    contrast: float
+
+
+class Stages:
+    """Runs the levels, and holds what carries from one to the next."""
+
+    def __init__(self, problem: Problem, first: Evaluation) -> None:
+        self.problem, self.first, self.memory = problem, first.value, Memory()
+        least = LEAST_GAP * (2 if problem.settings.keep_topology else 1)
+        self.gap = max(problem.min_gap, min(first.thickness, 0.15), least)
+        self.firmness = 1.0
+
+    def _scale(self, now: Evaluation) -> float:
+        """What counts as a large change of the objective, whatever its unit and its zero."""
+        tensor = now.relaxed.tensor
+        floor = 0.01 * np.linalg.norm(now.slope) * np.linalg.norm(tensor)
+        return float(max(abs(np.sum(now.slope * tensor)), abs(now.value - self.first), floor))
+
+    def _prepare(self, surface: PeriodicSurface, level: Level, fresh: bool) -> Task[Ascent]:
+        """Remesh, and evaluate at the level's walls. The thin limit is finished beside a wall."""
+        fields = None if fresh else self.memory.fields
+        surface, fields = yield from remesh_safely(surface, level.edge_length, fields)
+        self.memory.settle_on(surface, fields)
+        yield
+        wall, start = self.problem.wall(surface), []
+        walls = [max(wall, COARSE_WALL)] if level.number == 0 else [wall] if wall else [FINE_WALL, 0]
+        for thickness in walls:
+            start.append((yield from self.problem.evaluate(surface, thickness)))
+        yield
+        weight = self.firmness * self._scale(start[0])
+        return Ascent(self.problem, Spacing(surface, self.gap, level.edge_length, weight), start)
+
+    def _goal(self, evaluations: list[Evaluation]) -> Task[Evaluation]:
+        last = evaluations[-1]
+        wall = self.problem.wall(last.surface)
+        return last if last.thickness == wall else (yield from self.problem.evaluate(last.surface, wall))
+
+    def run(
+        self, surface: PeriodicSurface, level: Level
+    ) -> Generator[Iterate | None, None, tuple[Outcome, float]]:
+        """Return the level's best outcome, and its last gain relative to the objective's scale."""
+        problem, best, merits = self.problem, None, list[float]()
+        fresh, surgeries, left, gain = True, 0, level.most_iterations, np.inf
+        while True:
+            ascent = yield from self._prepare(surface, level, fresh)
+            scale = self._scale(ascent.start.evaluations[0])
+            end = yield from ascent.climb(self.memory, STEPS, TOLERANCE * scale / (2 * STEPS if level.number else 40))
+            now = yield from flatten_if_it_pays(problem, end.evaluations[0], self.gap)
+            flattened = now is not end.evaluations[0]
+            goal = yield from self._goal([now] if flattened else end.evaluations)
+            iterate = Iterate(goal, surgeries, level.number, problem.keeps_gap(goal.surface))
+            yield iterate
+
+            merit = end.merit + now.value - end.evaluations[0].value
+            outcome = Outcome((iterate.keeps_gap, merit), iterate, abs(goal.value - now.value) / scale)
+            best = outcome if best is None or outcome.rank > best.rank else best
+            merits = [*(merits or [ascent.start.merit]), merit]
+            if len(merits) > level.patience:
+                gain = (max(merits[-level.patience :]) - max(merits[: -level.patience])) / scale
+            if level.number:  # an iteration is too dear here to spend one on making sure
+                gain = min(gain, STEPS * ascent.pace / scale)
+            left -= 1
+            if not iterate.keeps_gap and self.firmness < 1e3:
+                self.firmness, merits, gain = 4 * self.firmness, [], np.inf
+            elif left <= 0 or gain < TOLERANCE:
+                return best, gain
+            surface, surgeries = yield from operate_if_it_pays(problem, now, scale)
+            fresh = bool(surgeries) or flattened
+            if surface.euler_characteristic != now.surface.euler_characteristic:
+                merits, gain = [], np.inf
+
+
+def search(problem: Problem, first: Evaluation) -> Search:
+    state = Stages(problem, first)
+    coarse = Level(0, max(problem.edge_length or 0, COARSE_EDGE), patience=2, most_iterations=40)
+    best, _ = yield from state.run(problem.start, coarse)
+
+    # An input that was optimized before has detail that the coarse mesh cannot hold.
+    goal = best.iterate.goal
+    surface = problem.start if goal.value < first.value and not problem.min_gap else goal.surface
+    size = np.clip(np.sqrt(0.3 * goal.thickness or 1), FINEST_EDGE, FINE_EDGE)
+    flat = np.abs(goal.relaxed.bound - goal.relaxed.tensor).max() < 1e-6
+    size = problem.edge_length or (FINEST_EDGE if best.contrast > SENSITIVE and not flat else size)
+    _, gain = yield from state.run(surface, Level(1, size, patience=1, most_iterations=3))
+    if gain < TOLERANCE:
+        return f"converged: a further iteration would gain less than {100 * TOLERANCE:g} %"
+    return "levelled off: the shape has settled, though optimizing again may gain a little"

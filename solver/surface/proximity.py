@@ -1,0 +1,78 @@
+"""Distances between sheets that face each other, or between the walls of a neck."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints, cross, dot, norm, unit
+from .geometry import vertex_normals
+from .periodic import PeriodicSurface
+
+FACING = 0.8
+"""A face is across from a vertex, not beside it, if the way to it has this cosine to the normal."""
+
+
+class Gaps(NamedTuple):
+    """From ``vertices`` to the nearest points of ``faces``, which have barycentric ``weights``."""
+
+    vertices: Ints
+    faces: Ints
+    weights: Floats
+    offsets: Floats
+
+    @property
+    def widths(self) -> Floats:
+        return norm(self.offsets)
+
+    def take(self, which: Ints) -> Gaps:
+        return Gaps(*(array[which] for array in self))
+
+    def narrowest(self) -> Gaps:
+        """Keep the narrowest gap of each vertex."""
+        order = np.lexsort((self.widths, self.vertices))
+        return self.take(order[np.unique(self.vertices[order], return_index=True)[1]])
+
+
+def measure_gaps(surface: PeriodicSurface, vertices: Ints, faces: Ints) -> Gaps:
+    sides = surface.sides[faces]
+    first = surface.nearest_image(surface.vertices[surface.faces[faces, 0]] - surface.vertices[vertices])
+    corners = np.stack([first, first + sides[:, 0], first - sides[:, 2]], axis=1)
+    areas = dot(cross(corners, sides), surface.face_normals[faces][:, None])[:, [1, 2, 0]]
+    shares = np.clip(-dot(corners, sides) / dot(sides, sides), 0, 1)
+    side, rows = norm(corners + shares[:, :, None] * sides).argmin(axis=1), np.arange(len(faces))
+    weights = np.zeros((len(faces), 3))
+    weights[rows, side], weights[rows, (side + 1) % 3] = 1 - shares[rows, side], shares[rows, side]
+    inside = (areas > 0).all(axis=1)
+    weights[inside] = areas[inside] / areas[inside].sum(axis=1, keepdims=True)
+    return Gaps(vertices, faces, weights, np.einsum("pk,pki->pi", weights, corners))
+
+
+def facing_gaps(surface: PeriodicSurface, reach: float) -> Gaps:
+    """Every vertex with each face that is across from it and within ``reach``."""
+    corners, normals = surface.face_corners, vertex_normals(surface)
+    centres = corners.mean(axis=1)
+    radii = norm(corners - centres[:, None]).max(axis=1)
+    points, centres = surface.wrapped(surface.vertices), surface.wrapped(centres)
+    tree = cKDTree(centres, boxsize=surface.cell, balanced_tree=False)
+    found = []
+    for start in range(0, len(points), 2000):  # in batches, to bound the memory
+        batch = cKDTree(points[start : start + 2000], boxsize=surface.cell, balanced_tree=False)
+        pairs = batch.sparse_distance_matrix(tree, reach + radii.max(), output_type="ndarray")
+        vertices, faces, apart = pairs["i"] + start, pairs["j"], pairs["v"]
+        offsets = surface.nearest_image(centres.take(faces, axis=0) - points.take(vertices, axis=0))
+        height, radius = np.abs(dot(offsets, normals.take(vertices, axis=0))), radii[faces]
+        likely = (height > FACING * (apart - 1.5 * radius)) & (apart < reach + radius)
+        vertices, faces = vertices[likely], faces[likely]
+        apart = (surface.faces[faces] != vertices[:, None]).all(axis=1)
+        found.append(measure_gaps(surface, vertices[apart], faces[apart]))
+    gaps = Gaps(*map(np.concatenate, zip(*found, strict=True)))
+    across = np.abs(dot(unit(gaps.offsets), normals[gaps.vertices])) > FACING
+    return gaps.take(across & (gaps.widths < reach))
+
+
+def clearance(surface: PeriodicSurface, reach: float) -> float:
+    """The narrowest gap from a vertex, or ``reach`` if there is none narrower."""
+    return float(facing_gaps(surface, reach).widths.min(initial=reach))

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from shapes import assert_closed_manifold, case, coarse, joined, sheet_mesh
+
+from shellads import solver
+from shellads.solver.design import loop, problem
+from shellads.solver.surface.intersections import crossing_faces
+from shellads.solver.surface.remesh import refine
+
+QUICK = {"edge_length": 0.15}
+
+
+def test_bulk_reaches_the_bound():
+    out = solver.optimize(case("p_a"), "bulk")
+    assert out.stop_reason.startswith("converged")
+    assert out.value == pytest.approx(solver.homogenize(out.surface).bulk_modulus)
+    assert solver.homogenize(refine(out.surface), 0.02).bulk_share > 0.995
+    assert out.warnings == ()
+
+
+def test_shear_goes_through_surgery_to_flat_sheets_and_says_so():
+    out = solver.optimize(case("p_b"), "c55", **QUICK)
+    assert any(step.surgeries for step in out.history)
+    assert_closed_manifold(out.surface)
+    assert out.value == pytest.approx(1 / 2.6, rel=0.03)
+    assert "separate sheets" in out.warnings[0]
+    assert "no stiffness" in out.warnings[1]
+
+
+def test_topology_can_be_kept():
+    out = solver.optimize(case("p_b"), "c55", keep_topology=True, **QUICK)
+    assert (out.surface.genus, out.surface.sheets) == (3, 1)
+    assert out.value > 2 * out.history[0].value
+
+
+def narrowest_gap(surface):
+    """By brute force, between vertices that lie along each other's normals."""
+    surface = refine(surface)
+    normals = np.zeros(surface.vertices.shape)
+    np.add.at(normals, surface.faces, surface.area_vectors[:, None])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    offsets = surface.nearest_image(surface.vertices[::3, None] - surface.vertices)
+    apart = np.linalg.norm(offsets, axis=2)
+    return apart[np.abs((offsets * normals).sum(axis=2)) > 0.9 * apart].min()
+
+
+def test_sheets_are_kept_apart_on_request():
+    free, held = (solver.optimize(case("g_a"), "Y111", min_gap=gap, **QUICK) for gap in (0, 0.25))
+    assert narrowest_gap(free.surface) < 0.25 <= narrowest_gap(held.surface)
+    assert held.value > 2 * held.history[0].value
+
+
+def test_sheets_that_start_too_close_are_parted():
+    near = solver.from_mesh(*joined(sheet_mesh(), sheet_mesh(lambda x, y: 0.05 + 0 * x)))
+    assert narrowest_gap(solver.optimize(near, "c00", min_gap=0.3, **QUICK).surface) >= 0.3
+
+
+@pytest.mark.parametrize("wall", [{"thickness": 0.05}, {"density": 0.1}])
+def test_with_a_wall_the_value_is_the_stiffness_at_that_wall(wall):
+    out = solver.optimize(coarse(), "bulk+4iso", young=50, **wall, **QUICK)
+    check = solver.homogenize(out.surface, young=50, **wall)
+    assert out.analysis.tensor == pytest.approx(check.tensor, abs=1e-6)
+    assert check.anisotropy < 0.05
+    assert out.value == pytest.approx(check.bulk_modulus, rel=0.03)
+
+
+def test_same_input_gives_the_same_result_at_any_scale():
+    first, again, scaled = (
+        solver.optimize(coarse().scaled(size), objective, edge_length=0.15 * size)
+        for size, objective in ((1, "bulk"), (1, "bulk"), (1e-3, "1e-9bulk"))
+    )
+    assert np.array_equal(first.surface.vertices, again.surface.vertices)
+    assert len(scaled.history) == len(first.history)
+    assert scaled.value == pytest.approx(1e-9 * first.value, rel=1e-4)
+
+
+def test_any_function_of_the_tensor():
+    out = solver.optimize(coarse(), lambda c: np.log(c[3, 3] * c[4, 4]), max_iterations=2)
+    assert out.value > out.history[0].value + 0.2
+    assert out.stop_reason.startswith("iteration limit")
+
+
+def test_an_optimal_input_is_not_made_worse():
+    plane = solver.from_mesh(*sheet_mesh())
+    assert solver.optimize(plane, "c55").value == pytest.approx(1 / 2.6)
+
+
+def test_a_solver_failure_keeps_the_best_shape(monkeypatch):
+    def broken(*arguments):
+        raise solver.SolverError("no factor")
+
+    for state in filter(None, loop.optimize_steps(coarse())):
+        if len(state.history) == 2:
+            monkeypatch.setattr(problem, "relax", broken)
+    assert state.stop_reason == "failed: no factor"
+    assert state.value > state.history[0].value
+
+
+def test_a_surface_that_cuts_itself_is_refused():
+    wave = sheet_mesh(lambda x, y: 0.03 + 0.2 * np.cos(np.pi * x))
+    with pytest.raises(solver.TopologyError, match="passes through itself"):
+        solver.optimize(solver.from_mesh(*joined(sheet_mesh(n=7), wave)))
+
+
+@pytest.mark.parametrize(("seed", "objective"), enumerate(["npr", "Y100", "c33", "dev", "-bulk"]))
+def test_no_iterate_is_broken_or_cuts_itself(seed, objective):
+    family, cell = ["p", "gyroid", "d", "iwp"][seed % 4], [(2, 2, 2), (1.5, 2, 2.6)][seed % 2]
+    surface = solver.generate(family, cell=cell, perturbation=0.4, seed=seed, edge_length=0.12)
+
+    def inspect(state):
+        assert_closed_manifold(state.latest)
+        assert len(crossing_faces(state.latest)) == 0
+
+    out = solver.optimize(surface, objective, progress=inspect, max_iterations=10)
+    assert out.value > out.history[0].value
