@@ -22,7 +22,9 @@ def fair_value(surface: solver.PeriodicSurface, objective: str) -> float:
 def _compare(entry: dict[str, Any]) -> None:
     objective, states = entry["objective"], list[solver.Optimization]()
     name, theirs = f"{entry['case']} {objective}", entry["yardsticks"] * yardstick()
-    out = solver.optimize(solver.load(DATA / f"{entry['case']}.obj"), objective, progress=states.append)
+    out = solver.optimize(
+        solver.load(DATA / f"{entry['case']}.obj"), objective, progress=states.append
+    )
     fair = fair_value(out.surface, objective)
     ahead = (
         state.history[-1].seconds

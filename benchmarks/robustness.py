@@ -10,7 +10,18 @@ from shellads.solver.surface.intersections import crossing_faces
 from .measure import check
 
 FAMILIES = ("p", "gyroid", "d", "iwp")
-OBJECTIVES = ("bulk", "c00", "c33", "c55", "Y100", "Y111", "dev", "bulk+4iso", "S{1,-2,1,0,2,0}", "npr")
+OBJECTIVES = (
+    "bulk",
+    "c00",
+    "c33",
+    "c55",
+    "Y100",
+    "Y111",
+    "dev",
+    "bulk+4iso",
+    "S{1,-2,1,0,2,0}",
+    "npr",
+)
 FAULTS = ("crashed", "broken", "self-intersecting", "worse than the input")
 
 

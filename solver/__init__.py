@@ -10,7 +10,7 @@ from .design.loop import Optimization, optimize
 from .elasticity.analysis import Analysis, homogenize
 from .elasticity.modes import softest_modes
 from .errors import InputError, ShellADSError, SolverError, TopologyError
-from .surface.generate import generate
+from .surface.library import generate
 from .surface.intake import from_mesh, load
 from .surface.periodic import PeriodicSurface
 from .surface.saving import save

@@ -3,7 +3,7 @@
 from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Context
 
-from ...solver.surface.generate import generate
+from ...solver.surface.library import generate
 from ..objects import new_object, write_surface
 from .base import ObjectOperator
 

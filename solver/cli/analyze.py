@@ -24,7 +24,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     surface = read_input(options)
     material = picked(options, "young", "poisson")
-    analysis = homogenize(surface, **material, **picked(options, "thickness", "density", "check_accuracy"))
+    analysis = homogenize(
+        surface, **material, **picked(options, "thickness", "density", "check_accuracy")
+    )
     record, text = analysis_record(analysis) | {"repairs": surface.repairs}, as_text(analysis)
     if options.modes is not None:
         energies = softest_modes(surface, options.modes, analysis.thickness, **material).energies

@@ -20,7 +20,9 @@ def add_input(parser: ArgumentParser) -> None:
 
 def add_wall(parser: ArgumentParser, required: bool = False) -> None:
     wall = parser.add_mutually_exclusive_group(required=required)
-    wall.add_argument("--thickness", type=float, default=0.0, help="of the wall, in the mesh's units")
+    wall.add_argument(
+        "--thickness", type=float, default=0.0, help="of the wall, in the mesh's units"
+    )
     wall.add_argument("--density", type=float, help="relative density, such as 0.1")
 
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ..files import require_writable
-from ..surface.generate import FAMILIES, generate
+from ..surface.library import FAMILIES, generate
 from ..surface.intake.files import SUFFIXES
 from ..surface.saving import save
 from .common import picked, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("family", help=f"one of {', '.join(FAMILIES)}")
+    parser.add_argument("family", help=f"a formula, or one of {', '.join(FAMILIES)}")
+    parser.add_argument("--minimal", action="store_true", help="relax to the minimal surface")
+    parser.add_argument("--level", type=float, default=0.0, help="of the formula (default: 0)")
     parser.add_argument("--out", "-o", required=True, help="an OBJ, STL, PLY or OFF file")
     parser.add_argument(
         "--cell", type=float, nargs="+", default=[2.0], metavar="L", help="periods (default: 2)"
@@ -24,7 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     require_writable(options.out, SUFFIXES)
-    surface = generate(**picked(options, "family", "cell", "edge_length", "perturbation", "seed"))
+    names = ("family", "minimal", "cell", "level", "edge_length", "perturbation", "seed")
+    surface = generate(**picked(options, *names))
     tell("note", surface.repairs)
     save(surface, options.out)
     print(f"{options.out}: {len(surface.vertices)} vertices, genus {surface.genus}")

@@ -10,6 +10,7 @@ from ..arrays import Floats, Task, dot
 from ..surface.geometry import vertex_normals
 from ..surface.intersections import crossing_faces
 from ..surface.periodic import PeriodicSurface
+from .creasing import crease_penalty
 from .lbfgs import Memory
 from .problem import Evaluation, Problem, is_sound_move
 from .spacing import Spacing
@@ -18,7 +19,7 @@ MOST_TRIALS = 4
 
 
 class Point(NamedTuple):
-    """One shape at each search thickness. ``merit`` is the mean objective less the penalty."""
+    """One shape at each search thickness. ``merit`` is the mean objective less the penalties."""
 
     evaluations: list[Evaluation]
     merit: float
@@ -34,14 +35,19 @@ class Ascent:
 
     pace = np.inf
 
-    def __init__(self, problem: Problem, spacing: Spacing, start: list[Evaluation]) -> None:
+    def __init__(
+        self, problem: Problem, spacing: Spacing, start: list[Evaluation], scale: float
+    ) -> None:
         self.problem, self.spacing = problem, spacing
+        self.crease_weight = 5 * scale / len(start[0].surface.topology.edges)
         self.start = self._point(start)
         self.normals = vertex_normals(self.start.surface)
 
     def _point(self, evaluations: list[Evaluation]) -> Point:
         penalty, push = self.spacing.penalty(evaluations[0].surface)
-        return Point(evaluations, float(np.mean([e.value for e in evaluations])) - penalty, push)
+        creases, unfold = crease_penalty(evaluations[0].surface, self.crease_weight)
+        merit = float(np.mean([e.value for e in evaluations])) - penalty - creases
+        return Point(evaluations, merit, push + unfold)
 
     def _visit(self, surface: PeriodicSurface) -> Task[Point]:
         evaluations = []
@@ -53,7 +59,9 @@ class Ascent:
         gradient = np.mean([e.relaxed.gradient(e.slope) for e in point.evaluations], axis=0)
         return dot(gradient - point.push, self.normals)
 
-    def _line_search(self, here: Point, direction: Floats, rate: float) -> Task[tuple[Point, float]]:
+    def _line_search(
+        self, here: Point, direction: Floats, rate: float
+    ) -> Task[tuple[Point, float]]:
         """Take the whole step if it is safe and gains; otherwise back off along a parabola."""
         velocity = direction[:, None] * self.normals
         step, trials = self.spacing.longest_step(here.surface, velocity), 0

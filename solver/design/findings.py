@@ -13,7 +13,9 @@ SOFT = 1e-3
 """A strain that meets less than this share of the tensor's trace has no useful stiffness."""
 
 
-def findings(before: PeriodicSurface, after: PeriodicSurface, analysis: Analysis) -> tuple[str, ...]:
+def findings(
+    before: PeriodicSurface, after: PeriodicSurface, analysis: Analysis
+) -> tuple[str, ...]:
     found = []
     if after.euler_characteristic != before.euler_characteristic:
         ranks, earlier = periodic_ranks(after), periodic_ranks(before)

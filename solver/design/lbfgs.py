@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..elasticity.factorization import superlu
+from ..linear import superlu
 from ..surface.geometry import edge_cotangents, laplacian, vertex_areas
 from ..surface.periodic import PeriodicSurface
 
@@ -56,7 +56,9 @@ class Memory:
         curvature, size = step @ fall, fall @ self._smooth(fall)
         if curvature > 0 and size > 0:
             self.scale = curvature / size
-            self.fields = np.column_stack([self.fields[:, -2 * PAIRS + 2 :], step, fall / self._areas])
+            self.fields = np.column_stack(
+                [self.fields[:, -2 * PAIRS + 2 :], step, fall / self._areas]
+            )
         elif self.scale is not None:
             self.scale *= 2
 

@@ -61,16 +61,26 @@ class Optimization:
 class _Log:
     """Turns iterates into states, in the user's units, and remembers the best."""
 
-    def __init__(self, surface: PeriodicSurface, problem: Problem, first: Iterate, started: float) -> None:
+    def __init__(
+        self, surface: PeriodicSurface, problem: Problem, first: Iterate, started: float
+    ) -> None:
         self.input, self.problem, self.started = surface, problem, started
-        self.first, self.rank = first.goal.value, (first.keeps_gap, True, first.level, first.goal.value)
+        self.first, self.rank = (
+            first.goal.value,
+            (first.keeps_gap, True, first.level, first.goal.value),
+        )
         self.state = self._state(first, surface, ())
 
     def _step(self, iterate: Iterate, number: int) -> Step:
-        value, seconds = iterate.goal.value * self.problem.objective.unit, time.perf_counter() - self.started
+        value, seconds = (
+            iterate.goal.value * self.problem.objective.unit,
+            time.perf_counter() - self.started,
+        )
         return Step(number, value, seconds, len(iterate.goal.surface.vertices), iterate.surgeries)
 
-    def _state(self, best: Iterate, surface: PeriodicSurface, history: tuple[Step, ...]) -> Optimization:
+    def _state(
+        self, best: Iterate, surface: PeriodicSurface, history: tuple[Step, ...]
+    ) -> Optimization:
         step, analysis = self._step(best, len(history)), self.problem.analysis(best.goal)
         warnings = self.problem.objective.warnings + findings(self.input, surface, analysis)
         warnings += () if best.keeps_gap else (GAP_MISSED,)
@@ -101,7 +111,7 @@ def _states(surface: PeriodicSurface, problem: Problem) -> Iterator[Optimization
             iterate = next(method)
             yield None if iterate is None else log.add(iterate)
     except StopIteration as stop:
-        unbeaten = log.state.surface is surface
+        unbeaten = log.state.surface is surface and len(log.state.history) > 1
         reason = "converged: no shape was found that beats the input" if unbeaten else stop.value
     except SolverError as error:
         reason = f"failed: {error}"

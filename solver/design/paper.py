@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Task
-from ..elasticity.factorization import superlu
+from ..linear import superlu
 from ..elasticity.sensitivity import normal_sensitivity
 from ..surface.geometry import laplacian, vertex_areas, vertex_normals
 from ..surface.intersections import crossing_faces
@@ -29,16 +29,16 @@ def _armijo(
     while not is_sound_move(surface, surface.moved(surface.vertices + step * velocity)):
         step *= BACKTRACK
     for _ in range(MOST_TRIALS):
-        trial = yield from problem.evaluate(surface.moved(surface.vertices + step * velocity), 0, here)
+        trial = yield from problem.evaluate(
+            surface.moved(surface.vertices + step * velocity), 0, here
+        )
         if trial.value >= here.value + ARMIJO * step * rate:
             break
         step *= BACKTRACK
     return trial, step
 
 
-def descend(
-problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True
-) -> Search:
+def descend(problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True) -> Search:
     """``smoothing`` is the preconditioner's c; it and ``remeshing`` serve the ablations."""
     surface, size = problem.start, problem.edge_length or EDGE_LENGTH
     steps: list[float] = []

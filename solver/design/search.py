@@ -64,6 +64,10 @@ class Stages:
         floor = 0.01 * np.linalg.norm(now.slope) * np.linalg.norm(tensor)
         return float(max(abs(np.sum(now.slope * tensor)), abs(now.value - self.first), floor))
 
+    def _is_stuck(self, now: Evaluation) -> bool:
+        level = np.abs(now.relaxed.gradient(now.slope)).sum() <= 1e-7 * self._scale(now)
+        return level and self.problem.keeps_gap(now.surface)
+
     def _prepare(self, surface: PeriodicSurface, level: Level, fresh: bool) -> Task[Ascent]:
         """Remesh, and evaluate at the level's walls. The thin limit is finished beside a wall."""
         fields = None if fresh else self.memory.fields
@@ -71,28 +75,43 @@ class Stages:
         self.memory.settle_on(surface, fields)
         yield
         wall, start = self.problem.wall(surface), []
-        walls = [max(wall, COARSE_WALL)] if level.number == 0 else [wall] if wall else [FINE_WALL, 0]
+        walls = (
+            [max(wall, COARSE_WALL)] if level.number == 0 else [wall] if wall else [FINE_WALL, 0]
+        )
         for thickness in walls:
             start.append((yield from self.problem.evaluate(surface, thickness)))
         yield
-        weight = self.firmness * self._scale(start[0])
-        return Ascent(self.problem, Spacing(surface, self.gap, level.edge_length, weight), start)
+        scale = self._scale(start[0])
+        spacing = Spacing(surface, self.gap, level.edge_length, self.firmness * scale)
+        yield
+        return Ascent(self.problem, spacing, start, scale)
 
     def _goal(self, evaluations: list[Evaluation]) -> Task[Evaluation]:
         last = evaluations[-1]
         wall = self.problem.wall(last.surface)
-        return last if last.thickness == wall else (yield from self.problem.evaluate(last.surface, wall))
+        return (
+            last
+            if last.thickness == wall
+            else (yield from self.problem.evaluate(last.surface, wall))
+        )
 
     def run(
         self, surface: PeriodicSurface, level: Level
-    ) -> Generator[Iterate | None, None, tuple[Outcome, float]]:
-        """Return the level's best outcome, and its last gain relative to the objective's scale."""
+    ) -> Generator[Iterate | None, None, tuple[Outcome | None, float]]:
+        """Return the level's best outcome, and its last gain relative to the objective's scale.
+
+        There is no outcome if the search has no slope to start on.
+        """
         problem, best, merits = self.problem, None, list[float]()
         fresh, surgeries, left, gain = True, 0, level.most_iterations, np.inf
         while True:
             ascent = yield from self._prepare(surface, level, fresh)
             scale = self._scale(ascent.start.evaluations[0])
-            end = yield from ascent.climb(self.memory, STEPS, TOLERANCE * scale / (2 * STEPS if level.number else 40))
+            if best is None and not level.number and self._is_stuck(ascent.start.evaluations[0]):
+                return None, 0.0
+            end = yield from ascent.climb(
+                self.memory, STEPS, TOLERANCE * scale / (2 * STEPS if level.number else 40)
+            )
             now = yield from flatten_if_it_pays(problem, end.evaluations[0], self.gap)
             flattened = now is not end.evaluations[0]
             goal = yield from self._goal([now] if flattened else end.evaluations)
@@ -100,7 +119,9 @@ class Stages:
             yield iterate
 
             merit = end.merit + now.value - end.evaluations[0].value
-            outcome = Outcome((iterate.keeps_gap, merit), iterate, abs(goal.value - now.value) / scale)
+            outcome = Outcome(
+                (iterate.keeps_gap, merit), iterate, abs(goal.value - now.value) / scale
+            )
             best = outcome if best is None or outcome.rank > best.rank else best
             merits = [*(merits or [ascent.start.merit]), merit]
             if len(merits) > level.patience:
@@ -122,6 +143,11 @@ def search(problem: Problem, first: Evaluation) -> Search:
     state = Stages(problem, first)
     coarse = Level(0, max(problem.edge_length or 0, COARSE_EDGE), patience=2, most_iterations=40)
     best, _ = yield from state.run(problem.start, coarse)
+    if best is None:
+        return (
+            "stalled: the objective does not respond to small changes of shape. Either the surface "
+            "is optimal, or it is not connected in the direction of the load"
+        )
 
     # An input that was optimized before has detail that the coarse mesh cannot hold.
     goal = best.iterate.goal

@@ -20,7 +20,9 @@ class Spacing:
         self.surface, self.gap, self.travel = surface, gap, travel
         pairs = facing_gaps(surface, ONSET * gap + 2 * travel)
         # Motion is along the normals, so on each side of a vertex the nearest faces stay nearest.
-        sides = 2 * pairs.vertices + (dot(pairs.offsets, vertex_normals(surface)[pairs.vertices]) > 0)
+        sides = 2 * pairs.vertices + (
+            dot(pairs.offsets, vertex_normals(surface)[pairs.vertices]) > 0
+        )
         nearest = np.full(2 * len(surface.vertices), np.inf)
         np.minimum.at(nearest, sides, pairs.widths)
         self.pairs = pairs.take(pairs.widths < 1.1 * nearest[sides])

@@ -18,7 +18,6 @@ FAIRED_RINGS = 2
 """On this method's coarse meshes two rings reach as far as the paper's four."""
 
 
-
 def remesh_safely(
     surface: PeriodicSurface, size: float, fields: Floats | None
 ) -> Task[tuple[PeriodicSurface, Floats | None]]:
@@ -63,7 +62,9 @@ def _flattened(surface: PeriodicSurface) -> PeriodicSurface:
         return surface
     laid = unroll(len(labels), surface.topology.edges, surface.edge_vectors, labels)
     heights = dot(laid, normals[labels])
-    heights = planar[labels] * (heights - (np.bincount(labels, heights) / np.bincount(labels))[labels])
+    heights = planar[labels] * (
+        heights - (np.bincount(labels, heights) / np.bincount(labels))[labels]
+    )
     if np.abs(heights).max() < 1e-10:
         return surface
     return surface.moved(surface.vertices - heights[:, None] * normals[labels])

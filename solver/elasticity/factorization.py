@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
+from ..linear import Solve, superlu
 
 try:
     import cvxopt
@@ -19,17 +18,10 @@ try:
 except (ImportError, OSError):  # no wheel for this platform, or one that does not load
     cvxopt = None
 
-Solve = Callable[[Floats], Floats]
 
 SHIFTS = (1e-12, 1e-10, 1e-8)
 """Tried in turn on the diagonal, relative to its mean. Pinning vertices would not do: planes and
 tubes have many more free motions than the three translations."""
-
-
-def superlu(matrix: sparse.spmatrix) -> Solve:
-    """SuperLU, tuned for a symmetric positive definite matrix."""
-    options = {"SymmetricMode": True}
-    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options).solve
 
 
 def _before(counts: Ints) -> Ints:

@@ -39,7 +39,9 @@ def softest_modes(
     size = 3 * len(surface.vertices)
     if require_count("number of modes", count) > size - 5:
         raise InputError(f"This mesh has only {size - 5} modes to give. Ask for fewer.")
-    element = element_for(surface, Material(young, poisson), wall_thickness(surface, thickness, None))
+    element = element_for(
+        surface, Material(young, poisson), wall_thickness(surface, thickness, None)
+    )
     pattern = Pattern(element.nodes, element.widths, surface.topology.edges)
     masses, shift = np.zeros(pattern.size), 1e-7 * young / surface.unit_length**2
     masses[:size] = np.repeat(vertex_areas(surface), 3)

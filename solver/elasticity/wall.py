@@ -41,7 +41,9 @@ class Wall(Element):
         by_lift = np.einsum("ram,kam->rkm", by_slope, frames.slopes)
 
         operator = np.zeros((6, 12, len(faces)))
-        operator[:3, :9] = weigh_product(material, frames.slopes, frames.axes[None, :2]).reshape(3, 9, -1)
+        operator[:3, :9] = weigh_product(material, frames.slopes, frames.axes[None, :2]).reshape(
+            3, 9, -1
+        )
         operator[3:, :9] = (by_lift[:, :, None] * frames.axes[2]).reshape(3, 9, -1)
         operator[3:, 9:] = hinges * self.signs
         tilted = by_slope[:, :1] * frames.macro(0, 2) + by_slope[:, 1:] * frames.macro(1, 2)

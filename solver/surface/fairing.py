@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Mask
+from ..linear import superlu
 from .geometry import edge_cotangents, laplacian, vertex_areas
 from .periodic import PeriodicSurface
 
@@ -24,9 +24,7 @@ def _solve(
     columns = laplacian(surface, weights)[:, free]
     weighed = columns.T @ sparse.diags(1 / masses)
     vertices = surface.vertices.copy()
-    vertices[free] -= splu((weighed @ columns).tocsc()).solve(
-        weighed @ weighted_pull(surface, weights)
-    )
+    vertices[free] -= superlu(weighed @ columns)(weighed @ weighted_pull(surface, weights))
     return surface.moved(vertices)
 
 

@@ -38,7 +38,9 @@ class Gaps(NamedTuple):
 
 def measure_gaps(surface: PeriodicSurface, vertices: Ints, faces: Ints) -> Gaps:
     sides = surface.sides[faces]
-    first = surface.nearest_image(surface.vertices[surface.faces[faces, 0]] - surface.vertices[vertices])
+    first = surface.nearest_image(
+        surface.vertices[surface.faces[faces, 0]] - surface.vertices[vertices]
+    )
     corners = np.stack([first, first + sides[:, 0], first - sides[:, 2]], axis=1)
     areas = dot(cross(corners, sides), surface.face_normals[faces][:, None])[:, [1, 2, 0]]
     shares = np.clip(-dot(corners, sides) / dot(sides, sides), 0, 1)

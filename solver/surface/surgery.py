@@ -112,7 +112,9 @@ def operate(
         for margin in (0, 2):
             yield
             try:
-                surface = _heal(*_excise(surface, surface.topology.grow(region, margin), fill), rings)
+                surface = _heal(
+                    *_excise(surface, surface.topology.grow(region, margin), fill), rings
+                )
             except TopologyError:
                 continue
             done += 1

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from shapes import assert_closed_manifold, case, coarse, joined, sheet_mesh
+from shapes import assert_closed_manifold, case, coarse, joined, sheet_mesh, wavy_tube
 
 from shellads import solver
 from shellads.solver.design import loop, problem
@@ -85,6 +85,12 @@ def test_an_optimal_input_is_not_made_worse():
     assert solver.optimize(plane, "c55").value == pytest.approx(1 / 2.6)
 
 
+def test_says_so_when_nothing_carries_the_load():
+    out = solver.optimize(wavy_tube(24), "c11")
+    assert out.stop_reason.startswith("stalled")
+    assert out.surface.faces.shape == wavy_tube(24).faces.shape
+
+
 def test_a_solver_failure_keeps_the_best_shape(monkeypatch):
     def broken(*arguments):
         raise solver.SolverError("no factor")
@@ -102,7 +108,9 @@ def test_a_surface_that_cuts_itself_is_refused():
         solver.optimize(solver.from_mesh(*joined(sheet_mesh(n=7), wave)))
 
 
-@pytest.mark.parametrize(("seed", "objective"), enumerate(["npr", "Y100", "c33", "dev", "-bulk"]))
+@pytest.mark.parametrize(
+    ("seed", "objective"), list(enumerate(["npr", "Y100", "c33", "c55", "-bulk"]))
+)
 def test_no_iterate_is_broken_or_cuts_itself(seed, objective):
     family, cell = ["p", "gyroid", "d", "iwp"][seed % 4], [(2, 2, 2), (1.5, 2, 2.6)][seed % 2]
     surface = solver.generate(family, cell=cell, perturbation=0.4, seed=seed, edge_length=0.12)

@@ -65,7 +65,12 @@ def test_softest_modes_of_a_cylinder_are_those_of_a_ring():
     assert energies == pytest.approx(ring, rel=0.03, abs=1e-8)
     assert np.abs(shapes.mean(axis=1)).max() < 1e-5
     assert (shapes**2).sum(axis=2).mean(axis=1) * tube.area == pytest.approx(1)
-    assert solver.softest_modes(tube, 3).energies.max() < 0.1 * ring[1]
+
+
+def test_ovalling_of_a_thin_cylinder_tends_to_no_energy():
+    tubes = (solver.from_mesh(*tube_mesh(lambda x: 0.5 + 0 * x, n)) for n in (32, 64))
+    rough, fine = (solver.softest_modes(tube, 2).energies[1] for tube in tubes)
+    assert 0 < fine < rough / 3.5
 
 
 def test_softest_mode_of_a_plate_is_its_longest_wave():

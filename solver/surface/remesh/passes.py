@@ -38,12 +38,8 @@ def remesh_steps(
     *,
     passes: int = 1,
     fields: Floats | None = None,
-    project: Callable[[Floats], Floats] | None = None,
 ) -> Task[tuple[PeriodicSurface, Floats]]:
-    """Bring edge lengths toward ``sizes`` and return the mesh with ``fields`` (n, k) carried over.
-
-    ``project`` puts points back on a surface that is known exactly.
-    """
+    """Bring edge lengths toward ``sizes`` and carry the vertex ``fields`` (n, k) over."""
     draft = _draft(surface, sizes, fields)
     for _ in range(passes):
         for _ in range(12):
@@ -59,8 +55,6 @@ def remesh_steps(
                 break
             draft = flip_to_delaunay(draft)
         draft = relax(_repeat(flip_to_delaunay, draft, 3))
-        if project is not None:
-            draft = Draft(draft.surface.moved(project(draft.surface.vertices)), draft.data)
         yield
     return draft.surface, draft.fields
 
@@ -70,10 +64,9 @@ def remesh(
     sizes: float | Floats,
     *,
     passes: int = 1,
-    project: Callable[[Floats], Floats] | None = None,
 ) -> PeriodicSurface:
     """Bring edge lengths toward ``sizes``, one length or one for each vertex."""
-    return finish(remesh_steps(surface, sizes, passes=passes, project=project))[0]
+    return finish(remesh_steps(surface, sizes, passes=passes))[0]
 
 
 def refine(surface: PeriodicSurface) -> PeriodicSurface:

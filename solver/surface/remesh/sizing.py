@@ -16,7 +16,12 @@ def curvature_sizes(
 ) -> Floats:
     """A length at each vertex over which the normal turns by ``angle``, smoothly graded."""
     curvature = largest_curvature(shape_operators(surface, vertex_normals(surface)))
-    sizes = np.clip(angle / np.maximum(curvature, 1e-300), min(shortest, longest), longest)
+    sizes = angle / np.maximum(curvature, 1e-300)
+    return graded(surface, np.clip(sizes, min(shortest, longest), longest))
+
+
+def graded(surface: PeriodicSurface, sizes: Floats) -> Floats:
+    """Shorten the lengths near short ones, so that they change gently."""
     for _ in range(4):
         sizes = np.minimum(sizes, GROWTH * surface.topology.ring_minimum(sizes))
     return sizes

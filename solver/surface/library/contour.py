@@ -6,8 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
-from ..arrays import Floats, cross, dot
-from .periodic import PeriodicSurface
+from ...arrays import Floats, cross, dot
+from ..periodic import PeriodicSurface
 
 # Six tetrahedra fill a cube, one for each path along its edges from (0, 0, 0) to (1, 1, 1).
 _PATHS = np.array(

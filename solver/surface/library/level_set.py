@@ -1,0 +1,95 @@
+"""A well-shaped mesh on the zero set of a periodic function."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Floats, dot, norm, unit
+from ...errors import InputError
+from ..geometry import fold_cosines
+from ..intersections import crossing_faces
+from ..periodic import PeriodicSurface
+from ..remesh import remesh
+from ..remesh.sizing import graded
+from .contour import contour
+from .formula import Field
+
+HIGHEST_HARMONIC = 12
+TURN = 0.6
+"""Edges are shortened where the normal would turn by more than this angle along them."""
+
+
+class LevelSet:
+    """A field laid over a cell that is centred on the origin."""
+
+    def __init__(self, field: Field, cell: Floats) -> None:
+        self.field, self.cell = field, cell
+        self.nudge = 1e-5 * cell.min()
+
+    def values(self, points: Floats) -> Floats:
+        return self.field(*np.moveaxis(points * (2 * np.pi / self.cell), -1, 0))
+
+    def _value_and_slope(self, points: Floats) -> tuple[Floats, Floats]:
+        values = self.values(points + self.nudge * np.eye(4, 3, -1)[:, None])
+        return values[0], (values[1:] - values[0]).T / self.nudge
+
+    def harmonics(self) -> Floats:
+        """The fastest wave of some size along each axis."""
+        starts = np.random.default_rng(0).random((8, 1, 3))
+        lines = (starts + np.eye(3)[:, None, None] * np.arange(512)[:, None] / 512) * self.cell
+        spectra = np.abs(np.fft.rfft(self.values(lines))).mean(axis=1)[:, 1:]
+        harmonics = ((spectra > 0.1 * spectra.max()) * np.arange(1, 257)).max(axis=1)
+        if harmonics.max() > HIGHEST_HARMONIC:
+            raise InputError(
+                f"The formula makes {harmonics.max()} waves across the cell; the limit is "
+                f"{HIGHEST_HARMONIC}. Describe one cell, with lower multiples of x, y and z."
+            )
+        return harmonics
+
+    def rough_mesh(self, spacing: float) -> PeriodicSurface:
+        counts = np.clip(
+            np.ceil(self.cell / spacing).astype(int), 10 * np.maximum(self.harmonics(), 2), 160
+        )
+        # Off the planes of symmetry, where whole rows of nodes would be zeros.
+        start = self.cell * (np.array([0.31, 0.43, 0.57]) / counts - 0.5)
+        axes = [
+            2 * np.pi * (start[i] / self.cell[i] + np.arange(n) / n) for i, n in enumerate(counts)
+        ]
+        values = self.field(*np.meshgrid(*axes, indexing="ij", sparse=True))
+        if values.min() >= 0 or values.max() <= 0:
+            raise InputError(
+                f"The formula has no zero set: less the level, it runs from {values.min():.3g} to "
+                f"{values.max():.3g}. Choose a level that it crosses."
+            )
+        return contour(values, self.cell, start, -self.cell / 2)
+
+    def project(self, points: Floats, reach: Floats | float) -> Floats:
+        """Newton's method onto the zero set, in steps no longer than ``reach``."""
+        for _ in range(3):
+            values, slope = self._value_and_slope(points)
+            step = slope * (values / np.maximum(dot(slope, slope), 1e-100))[:, None]
+            points = points - step / np.maximum(1, norm(step) / reach)[:, None]
+        return points
+
+    def _sizes(self, surface: PeriodicSurface, longest: float) -> Floats:
+        normals = unit(self._value_and_slope(surface.vertices)[1])
+        ends = surface.topology.edges
+        turns = norm(normals[ends[:, 0]] - normals[ends[:, 1]]) / surface.edge_lengths
+        curvature = np.zeros(len(normals))
+        np.maximum.at(curvature, ends.ravel(), np.repeat(turns, 2))
+        return graded(surface, np.clip(TURN / np.maximum(curvature, 1e-100), longest / 5, longest))
+
+    def fine_mesh(self, rough: PeriodicSurface, size: float) -> PeriodicSurface | None:
+        """Remesh onto the zero set. None if that tangles it, as happens where it is not smooth."""
+        surface = rough
+        for _ in range(6):
+            sizes = self._sizes(surface, size)
+            surface = remesh(surface, sizes)
+            shortest = np.full(len(surface.vertices), np.inf)
+            np.minimum.at(shortest, surface.topology.tails, norm(surface.sides).ravel())
+            surface = surface.moved(self.project(surface.vertices, shortest / 4))
+        return surface if is_untangled(surface) else None
+
+
+def is_untangled(surface: PeriodicSurface) -> bool:
+    return fold_cosines(surface).min() > -0.5 and not len(crossing_faces(surface))
