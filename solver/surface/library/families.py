@@ -66,7 +66,7 @@ def find_family(text: str) -> str | None:
             return key
     if re.fullmatch(r"[\w\s,'-]*", text) and not re.search(r"\b(\d*[xyz]|\d+)\b", text):
         raise InputError(
-            f"Unknown family {text!r}. Give a formula in x, y and z, or one of {', '.join(FAMILIES)}."
+            f"Unknown family {text!r}. Give a formula in x, y, z or one of {', '.join(FAMILIES)}."
         )
     return None
 

@@ -115,7 +115,7 @@ def read_formula(text: str) -> Field:
         raise InputError(f"Cannot read the formula {text!r}. Check its brackets. {_HELP}") from None
 
     probes = np.random.default_rng(0).uniform(0, 2 * np.pi, (3, 200))
-    broken = []
+    broken: list[list[str]] = []
     for period in (2 * np.pi, 1.0, 2.0):
         scaled = _with_period(field, period)
         here = scaled(*probes)
@@ -127,7 +127,8 @@ def read_formula(text: str) -> Field:
         )
         if not broken[-1]:
             return scaled
+    fewest = min(broken, key=len)
     raise InputError(
-        f"The formula is not periodic in {' and '.join(min(broken, key=len))}. It must repeat "
+        f"The formula is not periodic in {' and '.join(fewest)}. It must repeat "
         "every 2 pi: use sines and cosines of whole multiples of x, y and z."
     )

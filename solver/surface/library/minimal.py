@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-
 from ...arrays import Floats, dot
 from ...errors import SolverError
 from ...linear import superlu
