@@ -22,6 +22,10 @@ from .settings import Settings
 MOST_ITERATIONS = 1000
 STOPPED = "stopped by the user"
 GAP_MISSED = "Sheets are closer than the gap that was asked for. Ask for a narrower one."
+FRAGILE = (
+    "C_A of this shape is far from its stiffness at a thin real wall, as is common where sheets "
+    "are nearly flat. Trust an analysis at your own wall instead."
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,7 @@ class _Log:
         step, analysis = self._step(best, len(history)), self.problem.analysis(best.goal)
         warnings = self.problem.objective.warnings + findings(self.input, surface, analysis)
         warnings += () if best.keeps_gap else (GAP_MISSED,)
+        warnings += (FRAGILE,) if best.level > 0 and best.contrast > 0.1 else ()
         return Optimization(surface, step.value, analysis, surface, (*history, step), "", warnings)
 
     def add(self, iterate: Iterate) -> Optimization:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Task
-from ..linear import superlu
 from ..elasticity.sensitivity import normal_sensitivity
+from ..linear import superlu
 from ..surface.geometry import laplacian, vertex_areas, vertex_normals
 from ..surface.intersections import crossing_faces
 from ..surface.remesh import curvature_sizes, remesh_steps

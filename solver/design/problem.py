@@ -45,13 +45,15 @@ class Iterate(NamedTuple):
     """The end of one iteration.
 
     ``goal`` is at the user's thickness. One of higher ``level`` is on a finer mesh, so it is
-    trusted over a coarser one even if its value is lower.
+    trusted over a coarser one even if its value is lower. ``contrast`` is how far the goal lies
+    from the objective at the search's wall, relative to the objective's scale.
     """
 
     goal: Evaluation
     surgeries: int = 0
     level: int = 0
     keeps_gap: bool = True
+    contrast: float = 0.0
 
 
 Search = Generator[Iterate | None, None, str]

@@ -27,9 +27,6 @@ LEAST_GAP = 0.04
 STEPS = 8
 """Quasi-Newton steps between two remeshes."""
 TOLERANCE = 3e-3
-SENSITIVE = 0.03
-"""The mesh acts as a hidden wall. An objective that differs by this much between C_A and a real
-wall therefore depends on the mesh too, and is finished on the finest."""
 
 
 class Level(NamedTuple):
@@ -39,14 +36,6 @@ class Level(NamedTuple):
     edge_length: float
     patience: int
     most_iterations: int
-
-
-class Outcome(NamedTuple):
-    """``rank`` orders the iterations of one level; ``contrast`` compares the goal with the wall."""
-
-    rank: tuple[bool, float]
-    iterate: Iterate
-    contrast: float
 
 
 class Stages:
@@ -97,12 +86,13 @@ class Stages:
 
     def run(
         self, surface: PeriodicSurface, level: Level
-    ) -> Generator[Iterate | None, None, tuple[Outcome | None, float]]:
-        """Return the level's best outcome, and its last gain relative to the objective's scale.
+    ) -> Generator[Iterate | None, None, tuple[Iterate | None, float]]:
+        """Return the level's best iterate, and its last gain relative to the objective's scale.
 
-        There is no outcome if the search has no slope to start on.
+        There is none if the search has no slope to start on.
         """
         problem, best, merits = self.problem, None, list[float]()
+        best_rank = (False, -np.inf)
         fresh, surgeries, left, gain = True, 0, level.most_iterations, np.inf
         while True:
             ascent = yield from self._prepare(surface, level, fresh)
@@ -115,14 +105,16 @@ class Stages:
             now = yield from flatten_if_it_pays(problem, end.evaluations[0], self.gap)
             flattened = now is not end.evaluations[0]
             goal = yield from self._goal([now] if flattened else end.evaluations)
-            iterate = Iterate(goal, surgeries, level.number, problem.keeps_gap(goal.surface))
+            keeps_gap, contrast = (
+                problem.keeps_gap(goal.surface),
+                abs(goal.value - now.value) / scale,
+            )
+            iterate = Iterate(goal, surgeries, level.number, keeps_gap, contrast)
             yield iterate
 
             merit = end.merit + now.value - end.evaluations[0].value
-            outcome = Outcome(
-                (iterate.keeps_gap, merit), iterate, abs(goal.value - now.value) / scale
-            )
-            best = outcome if best is None or outcome.rank > best.rank else best
+            if (keeps_gap, merit) > best_rank:
+                best, best_rank = iterate, (keeps_gap, merit)
             merits = [*(merits or [ascent.start.merit]), merit]
             if len(merits) > level.patience:
                 gain = (max(merits[-level.patience :]) - max(merits[: -level.patience])) / scale
@@ -139,6 +131,20 @@ class Stages:
                 merits, gain = [], np.inf
 
 
+def _finishing_edge(problem: Problem, coarse: Iterate) -> float:
+    """Fine enough for the wall, and finer where the objective depends on the mesh.
+
+    The mesh acts as a hidden wall. That matters to an objective which balances stiffnesses against
+    each other, such as isotropy, and it shows as a difference between C_A and a real wall.
+    """
+    goal = coarse.goal
+    weights = np.linalg.eigvalsh(goal.slope)
+    balances = weights[0] < -0.01 * weights[-1] and not problem.objective.warnings
+    if balances and coarse.contrast > 0.03:
+        return FINEST_EDGE
+    return float(np.clip(np.sqrt(0.3 * goal.thickness or 1), FINEST_EDGE, FINE_EDGE))
+
+
 def search(problem: Problem, first: Evaluation) -> Search:
     state = Stages(problem, first)
     coarse = Level(0, max(problem.edge_length or 0, COARSE_EDGE), patience=2, most_iterations=40)
@@ -150,11 +156,9 @@ def search(problem: Problem, first: Evaluation) -> Search:
         )
 
     # An input that was optimized before has detail that the coarse mesh cannot hold.
-    goal = best.iterate.goal
+    goal = best.goal
     surface = problem.start if goal.value < first.value and not problem.min_gap else goal.surface
-    size = np.clip(np.sqrt(0.3 * goal.thickness or 1), FINEST_EDGE, FINE_EDGE)
-    flat = np.abs(goal.relaxed.bound - goal.relaxed.tensor).max() < 1e-6
-    size = problem.edge_length or (FINEST_EDGE if best.contrast > SENSITIVE and not flat else size)
+    size = problem.edge_length or _finishing_edge(problem, best)
     _, gain = yield from state.run(surface, Level(1, size, patience=1, most_iterations=3))
     if gain < TOLERANCE:
         return f"converged: a further iteration would gain less than {100 * TOLERANCE:g} %"
