@@ -10,8 +10,8 @@ from .design.loop import Optimization, optimize
 from .elasticity.analysis import Analysis, homogenize
 from .elasticity.modes import softest_modes
 from .errors import InputError, ShellADSError, SolverError, TopologyError
-from .surface.library import generate
 from .surface.intake import from_mesh, load
+from .surface.library import generate
 from .surface.periodic import PeriodicSurface
 from .surface.saving import save
 

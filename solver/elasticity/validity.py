@@ -26,7 +26,7 @@ def wall_warnings(surface: PeriodicSurface, thickness: float, length: float) -> 
     if thickness > thickest:
         warnings.append(
             f"The wall is too thick for shell theory, which holds up to about "
-            f"{thickest * length:.2g} here. The real lattice is stiffer; confirm with solid elements."
+            f"{thickest * length:.2g} here. Confirm the result with solid elements."
         )
     if coarseness > COARSEST:
         wanted = surface.edge_lengths.mean() * length * np.sqrt(COARSEST / coarseness / 2)

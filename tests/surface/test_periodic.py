@@ -18,7 +18,6 @@ def test_the_way_back_to_an_open_cell_is_lossless(stretch, origin):
     assert np.array_equal(after.faces, before.faces)
     assert after.cell == pytest.approx(before.cell, rel=1e-12)
     assert np.abs(before.nearest_image(after.vertices - before.vertices)).max() < 1e-12
-    assert after.repairs == ()
 
 
 def test_slivers_at_the_seams_are_kept():

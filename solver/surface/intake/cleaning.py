@@ -40,7 +40,7 @@ def _without_flaps(patch: Patch) -> Patch:
         dot(sides, sides).max(1)
     )
     uses = patch.uses[1].reshape(-1, 3)
-    hanging = flat & (uses != 2).all(axis=1)
+    hanging = flat & ((uses != 2).all(axis=1) | ((uses == 1).sum(axis=1) > 1))
     return patch.with_faces(patch.faces[~hanging]) if hanging.any() else patch
 
 

@@ -66,6 +66,10 @@ def _parse(data: bytes, suffix: str) -> dict[str, Any]:
         require_size(text.count("endfacet"))
         return stl.load_stl_ascii(io.BytesIO(text.encode()))
     if suffix == ".off":
+        counts = re.search(r"OFF\s+(\d+) (\d+).*\n", text)
+        if counts is None or text.count("\n", counts.end()) < int(counts[1]) + int(counts[2]):
+            raise ValueError("it has fewer lines than its header promises")
+        require_size(int(counts[2]))
         return off.load_off(io.StringIO(text))
     require_size(text.count("\nf "))
     return obj.load_obj(io.StringIO(_plain_obj(text)), skip_materials=True, maintain_order=True)

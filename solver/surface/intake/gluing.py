@@ -35,8 +35,8 @@ def _orientation(face_count: int, pairs: Ints, alike: Mask) -> Mask | None:
     return (votes[back] > votes[front]) | ((votes[back] == votes[front]) & (back < front))
 
 
-def glue(patch: Patch, seams: Seams) -> Closed:
-    """A vertex of the result is one fan of corners, so sheets that touch at a point stay apart."""
+def join(patch: Patch, seams: Seams) -> tuple[Ints, Ints, Mask]:
+    """The fan of each corner, all pairs of half-edges, and which pairs run the same way."""
     edges, uses = patch.uses
     inner = np.flatnonzero(uses == 2)
     inner = inner[np.argsort(edges[inner], kind="stable")].reshape(-1, 2)
@@ -53,8 +53,14 @@ def glue(patch: Patch, seams: Seams) -> Closed:
     fans = label_groups(
         len(tails), np.concatenate([first, next_half(first)]), np.concatenate([at_tail, at_head])
     )
+    return fans, pairs, alike
+
+
+def glue(patch: Patch, seams: Seams) -> Closed:
+    """A vertex of the result is one fan of corners, so sheets that touch at a point stay apart."""
+    fans, pairs, alike = join(patch, seams)
     sources = np.full(fans.max() + 1, len(patch.points))
-    np.minimum.at(sources, fans, tails)
+    np.minimum.at(sources, fans, patch.faces.ravel())
     order = np.argsort(sources, kind="stable")
     faces = np.argsort(order)[fans].reshape(-1, 3)
     turned = _orientation(len(faces), pairs, alike)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ...arrays import NEXT, Floats, Ints, cross, unit
+from ...arrays import NEXT, Floats, Ints, cross, norm, unit
 from ...errors import InputError
 from ..topology import drop_unused, edge_keys, previous_half
 
@@ -56,7 +57,20 @@ class Patch:
         """The direction in which the surface would go on past each half-edge."""
         tail, head = self.segments(halves).transpose(1, 0, 2)
         apex = self.points[self.faces.ravel()[previous_half(halves)]]
-        return unit(cross(head - tail, cross(head - tail, apex - tail)))
+        # A sliver's own apex may lie on either side of its edge; the faces around it settle that.
+        inward = apex - tail + self._toward_faces[self.ends(halves)].mean(axis=1) / 4
+        return unit(cross(head - tail, cross(head - tail, inward)))
+
+    @cached_property
+    def _toward_faces(self) -> Floats:
+        """From each vertex to the centre of the faces within two rings of it."""
+        corners = self.points[self.faces]
+        areas = norm(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) + 1e-300
+        rows = (np.ones(self.faces.size), self.faces.ravel(), 3 * np.arange(len(self.faces) + 1))
+        touches = sparse.csr_matrix(rows, shape=(len(self.faces), len(self.points)))
+        moments = np.column_stack([areas[:, None] * corners.mean(axis=1), areas])
+        sums = touches.T @ (touches @ (touches.T @ moments))
+        return sums[:, :3] / sums[:, 3:] - self.points
 
     def with_faces(self, faces: Ints) -> Patch:
         if not len(faces):

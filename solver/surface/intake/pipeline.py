@@ -8,39 +8,100 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats, Ints
 from ...errors import TopologyError
 from ..periodic import PeriodicSurface, as_cell, as_points
+from ..sheets import keep_sheets, periodic_ranks
 from .cleaning import clean
+from .closing import Closure, close, require_sheet
 from .gluing import glue
 from .patch import Patch
-from .period import find_periods
 from .polygons import Faces, flatten, triangulate
-from .seams import TOLERANCE, match_seams
+from .quality import improve, with_short_edges
+from .tiling import folded, two_sided
 
 
-def _box(patch: Patch, periods: Floats, shifts: Ints, given: bool) -> tuple[Floats, Floats]:
-    repeats = shifts.any(axis=0)
-    longest = periods[repeats].max()
-    roomy = np.where(patch.extent < 0.98 * longest, longest, 1.25 * patch.extent)
-    cell = periods if given else np.where(repeats, periods, roomy)
+def _sides(lengths: Floats) -> str:
+    return " x ".join(f"{length:.6g}" for length in lengths)
+
+
+def _box(closure: Closure, given: bool, repairs: list[str]) -> tuple[Floats, Floats]:
+    """The cell and its corner. An axis with no period gets room enough to keep copies apart."""
+    patch, cell = closure.patch, closure.periods
+    repeats = closure.seams.shifts.any(axis=0)
+    if not given:
+        longest = cell[repeats].max()
+        cell = np.where(
+            repeats, cell, np.where(patch.extent < 0.98 * longest, longest, 1.25 * patch.extent)
+        )
+        if not repeats.all():
+            axes = " and ".join(np.array(list("XYZ"))[repeats])
+            repairs.append(f"The surface repeats only along {axes}; took a cell of {_sides(cell)}.")
+        elif (np.abs(patch.extent / cell - 1) > 1e-3).any():
+            repairs.append(f"The seams are ragged; found a cell of {_sides(cell)}.")
     return cell, patch.points.min(axis=0) + (patch.extent - cell) / 2
 
 
-def from_mesh(vertices: ArrayLike, faces: Faces, cell: ArrayLike | None = None) -> PeriodicSurface:
-    """Glue one open unit cell into a periodic surface."""
-    points, repairs = as_points(vertices), list[str]()
-    patch = clean(Patch(points, triangulate(points, *flatten(faces, len(points)))), repairs)
-    if not len(patch.rim):
-        raise TopologyError("The mesh is a closed solid. Give the mid-surface of its wall.")
-    slack = TOLERANCE * patch.extent.max()
-    periods = find_periods(patch, slack) if cell is None else as_cell(cell)
-    seams = match_seams(patch, periods)
-    if len(seams.unmatched):
-        raise TopologyError(
-            "The mesh is not periodic: some boundary edges have no partner on the opposite side. "
-            "Cut it to exactly one period.",
-            patch.segments(seams.unmatched),
+def from_polygons(
+    points: Floats, corners: Ints, sizes: Ints, cell: ArrayLike | None, remeshing: bool = True
+) -> PeriodicSurface:
+    """``from_mesh`` for faces that are given as one row of ``corners`` and their ``sizes``."""
+    given, repairs = None if cell is None else as_cell(cell), list[str]()
+    if polygons := int((sizes > 3).sum()):
+        repairs.append(f"Triangulated {polygons:,} quads and n-gons.")
+    patch = clean(Patch(points, triangulate(points, corners, sizes)), repairs)
+    require_sheet(patch)
+    found = close(patch, given)
+    if found.gap is not None:
+        repairs.append(f"Stitched seams whose sides differed, with gaps up to {found.gap:.2g}.")
+    closure = with_short_edges(found)
+    if closure is not found:
+        repairs.append("Divided faces that spanned much of the cell.")
+    closed = glue(closure.patch, closure.seams)
+    one_sided = closed.turned is None
+    if one_sided:
+        closure, counts = two_sided(closure)
+        closed = glue(closure.patch, closure.seams)
+        repairs.append(
+            f"A period swaps the surface's two sides; took {_sides(counts)} cells as one."
         )
-    closed = glue(patch, seams)
-    box = _box(patch, periods, seams.shifts, cell is not None)
-    surface = PeriodicSurface(closed.vertices, closed.faces, *box, tuple(repairs))
+    elif closed.turned is not None and closed.turned.any():
+        repairs.append(f"Turned {closed.turned.sum():,} faces to make the winding consistent.")
+
+    surface = PeriodicSurface(
+        closed.vertices, closed.faces, *_box(closure, given is not None, repairs)
+    )
+    at_seams = np.isin(closure.patch.faces, closure.patch.rim_vertices).any(axis=1)
+    wanted = periodic_ranks(surface) > 0
+    if not wanted.any():
+        raise TopologyError(
+            "Glued across the cell, the mesh is only closed bubbles, which form no lattice. "
+            "Give a mid-surface that runs from cell to cell."
+        )
+    if not wanted.all():
+        at_seams = at_seams[wanted[surface.topology.sheet_labels[surface.faces[:, 0]]]]
+        surface = keep_sheets(surface, wanted)
+        repairs.append(f"Left out {(~wanted).sum():,} closed pieces that touch nothing.")
+    if given is not None and not one_sided and (surface.cell > 1.5 * given).any():
+        one = folded(surface, given)
+        kept = "Kept one cell of the block" if one else "The cells of the block differ; kept all"
+        repairs.append(f"{kept}, which measured {_sides(surface.cell)}.")
+        surface, remeshing = one or surface, remeshing and one is None
+    if remeshing:
+        surface = improve(surface, at_seams, found.gap is not None, repairs)
     surface.check()
-    return surface
+    return PeriodicSurface(
+        surface.vertices, surface.faces, surface.cell, surface.origin, tuple(repairs)
+    )
+
+
+def from_mesh(vertices: ArrayLike, faces: Faces, cell: ArrayLike | None = None) -> PeriodicSurface:
+    """Glue one open unit cell into a periodic surface.
+
+    ``faces`` may be any polygons. ``cell`` is one or three period lengths; by default they are
+    found from the boundary. Sound triangles with matching seams are kept as they are; whatever had
+    to be changed is listed in the result's ``repairs``.
+
+    Raises:
+        InputError: the arrays are not a mesh.
+        TopologyError: the mesh is not a periodic surface; ``segments`` holds the edges at fault.
+    """
+    points = as_points(vertices)
+    return from_polygons(points, *flatten(faces, len(points)), cell)

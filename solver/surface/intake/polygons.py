@@ -47,14 +47,17 @@ def _best_ears(corners: Floats) -> Ints:
     sides = [(before, corners - before), (corners, after - corners), (after, before - after)]
     squares = np.sum([dot(side, side) for _, side in sides], axis=0) + 1e-300
     quality = dot(cross(sides[0][1], sides[1][1]), normal) / squares
-    covered = np.ones((*quality.shape, corners.shape[1]), bool)
+    depth = np.full((*quality.shape, corners.shape[1]), np.inf)  # of each corner inside each ear
     for start, side in sides:
-        inward = cross(normal, side)
-        depth = inward @ corners.transpose(0, 2, 1) - dot(inward, start)[:, :, None]
-        covered &= depth > -1e-9 * squares[:, :, None]
+        inward = cross(normal, side) / squares[:, :, None]
+        depth = np.minimum(
+            depth, inward @ corners.transpose(0, 2, 1) - dot(inward, start)[:, :, None]
+        )
+    # An ear may not cover a fourth corner, and one that comes near it would leave a sliver.
+    blocked, tight = (depth > -1e-9).sum(axis=2) > 3, (depth > -0.01).sum(axis=2) > 3
     # The tiny ramp settles ties, as on a square, the same way whatever the rounding.
     ramp = 1e-5 * np.arange(corners.shape[1])
-    return (quality - (covered.sum(axis=2) > 3) - ramp).argmax(axis=1)
+    return (np.where(tight, 0.1, 1) * quality - blocked - ramp * np.abs(quality)).argmax(axis=1)
 
 
 def triangulate(points: Floats, corners: Ints, sizes: Ints) -> Ints:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, dot, norm
+from ...arrays import Floats, Ints, norm
 from .patch import Patch
 
 SHIFTS = np.array(list(product((-1, 0, 1), repeat=3)))
@@ -35,7 +35,7 @@ def match_seams(patch: Patch, periods: Floats) -> Seams:
     """Edges are matched, not vertices, so that slivers at a seam and sheets that touch survive."""
     tolerance = max(TOLERANCE * patch.extent.max(), 2 * patch.precision)
     tail, head = patch.segments(patch.rim).transpose(1, 0, 2)
-    middles, along, outward = (tail + head) / 2, head - tail, patch.outward(patch.rim)
+    middles, along = (tail + head) / 2, head - tail
     tree, partner = cKDTree(middles), np.full(len(middles), -1)
     best, shift = np.full(len(middles), tolerance), np.zeros(len(middles), int)
     for number in np.setdiff1d(possible_shifts(patch, periods), 13):
@@ -45,7 +45,7 @@ def match_seams(patch: Patch, periods: Floats) -> Seams:
         own = np.flatnonzero(apart < best)
         other = other[own]
         skew = np.minimum(norm(along[own] - along[other]), norm(along[own] + along[other]))
-        good = (skew < 2 * tolerance) & (dot(outward[own], outward[other]) < 0.5)
+        good = skew < 2 * tolerance
         own = own[good]
         partner[own], best[own], shift[own] = other[good], apart[own], number
     own = np.arange(len(middles))

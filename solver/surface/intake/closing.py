@@ -1,0 +1,135 @@
+"""Find the periods that close a patch, stitching its seams if need be, or refuse it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from ...arrays import Floats, Ints, norm
+from ...errors import TopologyError
+from .gluing import glue
+from .patch import Patch, edge_uses
+from .period import find_periods
+from .seams import TOLERANCE, Seams, match_seams
+from .stitching import WIDEST_GAP, fill_slits, seam_gaps, stitch, thin_out
+
+
+class Closure(NamedTuple):
+    """``gap`` is the widest that was stitched; None if the seams matched as they were."""
+
+    patch: Patch
+    periods: Floats
+    seams: Seams
+    gap: float | None = None
+
+    @property
+    def open_length(self) -> float:
+        return _length(self.patch, self.seams.unmatched)
+
+
+def _length(patch: Patch, halves: Ints) -> float:
+    return float(norm(np.diff(patch.segments(halves), axis=1)).sum())
+
+
+def require_sheet(patch: Patch) -> None:
+    """Refuse what no period could make a surface of."""
+    crowded = np.flatnonzero(patch.uses[1] > 2)
+    if len(crowded):
+        crowded = crowded[np.unique(patch.uses[0][crowded], return_index=True)[1]]
+        raise TopologyError(
+            f"Three or more sheets meet at {len(crowded):,} edges. A shell lattice has exactly two "
+            "faces at every edge: delete the extra faces.",
+            patch.segments(crowded),
+        )
+    if not len(patch.rim):
+        raise TopologyError(
+            "The mesh is a closed solid, but the mid-surface of the wall is needed: an open sheet "
+            "cut at the sides of the cell. Export it without thickness, or turn off Solidify."
+        )
+
+
+def _refuse(closure: Closure) -> NoReturn:
+    patch, open_edges = closure.patch, closure.seams.unmatched
+    segments = patch.segments(open_edges)
+    if closure.open_length < 0.25 * _length(patch, patch.rim) or _is_inland(patch, segments):
+        raise TopologyError(
+            f"The surface has holes, or is not periodic in places: {len(open_edges):,} open edges "
+            "have no partner across the cell. Fill the holes, and make opposite sides match.",
+            segments,
+        )
+    raise TopologyError(
+        f"The surface is not periodic: {len(open_edges):,} of its {len(patch.rim):,} open edges "
+        "have no partner on the opposite side. Cut it to whole periods along its own X, Y and Z "
+        "axes, and check the cell size if you gave one.",
+        segments,
+    )
+
+
+def _is_inland(patch: Patch, segments: Floats) -> bool:
+    """Whether the open edges keep clear of the sides of the bounding box."""
+    deep = (
+        np.abs(segments - patch.points.min(axis=0) - patch.extent / 2)
+        <= 0.49 * patch.extent + patch.precision
+    )
+    return bool(deep.all(axis=2).mean() > 0.9)
+
+
+def _is_sound(closure: Closure) -> bool:
+    """Whether stitching has left every edge with two faces at most, once it is glued."""
+    if closure.patch.uses[1].max() > 2 or not len(closure.seams.pairs):
+        return False
+    if len(closure.seams.unmatched):
+        return True
+    return bool((edge_uses(glue(closure.patch, closure.seams).faces)[1] == 2).all())
+
+
+def _stitched(closure: Closure) -> Closure:
+    """Close the seams if some way of stitching does; otherwise return the nearest miss."""
+    periods, best = closure.periods, closure
+    typical, widest = seam_gaps(closure.patch, closure.seams.unmatched, periods)
+    if np.isnan(widest):
+        return closure
+    for spacing in (3, 5, 2, 8):
+        patch = thin_out(closure.patch, closure.seams.unmatched, spacing * typical)
+        seams = match_seams(patch, periods)
+        for _ in range(2):
+            if len(seams.unmatched):
+                patch = stitch(patch, seams.unmatched, periods, spacing * typical)
+                seams = match_seams(patch, periods)
+            capped = fill_slits(
+                patch, seams, periods, max(2 * widest, WIDEST_GAP / 2 * periods.max())
+            )
+            trial = Closure(capped, periods, match_seams(capped, periods), widest)
+            if _is_sound(trial):
+                best = min(best, trial, key=lambda c: c.open_length)
+            if not best.open_length:
+                return best
+        if best.open_length > 0.25 * _length(patch, patch.rim):
+            break
+    return best
+
+
+def _candidates(patch: Patch, given: Floats | None) -> list[Floats]:
+    if given is not None:  # the mesh may be a block of several such cells
+        counts = np.maximum(np.floor(patch.extent / given + 0.05), 1)
+        return [given, counts * given] if counts.max() > 1 else [given]
+    edge = np.median(norm(np.diff(patch.segments(patch.rim), axis=1)))
+    exact = find_periods(patch, TOLERANCE * patch.extent.max())
+    rough = find_periods(patch, max(edge / 2, WIDEST_GAP / 2 * patch.extent.max()))
+    return [exact, rough, np.where(exact > 0, exact, patch.extent), patch.extent]
+
+
+def close(patch: Patch, given: Floats | None) -> Closure:
+    tried: list[Closure] = []
+    for periods in _candidates(patch, given):
+        if any(np.array_equal(periods, closure.periods) for closure in tried):
+            continue
+        tried.append(Closure(patch, periods, match_seams(patch, periods)))
+        if not len(tried[-1].seams.unmatched):
+            return tried[-1]
+    for closure in [closure for closure in tried if closure.periods.any()]:
+        tried.append(_stitched(closure))
+        if not len(tried[-1].seams.unmatched):
+            return tried[-1]
+    _refuse(min(tried, key=lambda closure: closure.open_length))

@@ -1,0 +1,64 @@
+"""Replace triangles on which the elements would give a wrong tensor."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import NEXT, Mask
+from ..fairing import fair
+from ..geometry import corner_angles, fold_cosines
+from ..periodic import PeriodicSurface
+from ..remesh import refine, remesh
+from ..remesh.split import split_faces
+from .closing import Closure
+from .patch import Patch
+from .polygons import require_size
+from .seams import match_seams
+
+COARSEST, WANTED = 0.25, 0.08
+"""Mean edge lengths, for a cell of side 2."""
+MOST_SLIVERS = 0.04
+
+
+def with_short_edges(closure: Closure) -> Closure:
+    """Divide the faces until no edge spans near half a period, so its nearest image is certain."""
+    patch, periods = closure.patch, closure.periods
+    longest = np.where(closure.seams.shifts.any(axis=0), periods, np.inf) * 0.4
+    while (np.abs(patch.points[patch.faces[:, NEXT]] - patch.points[patch.faces]) > longest).any():
+        edges = patch.uses[0]
+        middles = patch.segments(np.unique(edges, return_index=True)[1]).mean(axis=1)
+        faces = split_faces(patch.faces, len(patch.points) + edges.reshape(-1, 3))
+        require_size(len(faces))
+        patch = Patch(np.concatenate([patch.points, middles]), faces)
+    if patch is closure.patch:
+        return closure
+    return Closure(patch, periods, match_seams(patch, periods), closure.gap)
+
+
+def _is_degenerate(surface: PeriodicSurface) -> bool:
+    """Whether some face has no normal to speak of, or has been turned over."""
+    longest = np.sqrt((surface.sides**2).sum(axis=2).max(axis=1))
+    heights = 2 * surface.face_areas / np.maximum(longest, 1e-300)
+    return heights.min() < 1e-6 * surface.unit_length or fold_cosines(surface).min() < -0.9
+
+
+def improve(
+    surface: PeriodicSurface, at_seams: Mask, stitched: bool, repairs: list[str]
+) -> PeriodicSurface:
+    """Remesh if there is need. Slivers ``at_seams`` are usual in a cut cell, and do little harm."""
+    thin = corner_angles(surface).min(axis=1) < np.radians(10)
+    slivers = thin & (surface.face_areas < 0.3 * np.median(surface.face_areas)) & ~at_seams
+    if stitched or slivers.mean() > MOST_SLIVERS or _is_degenerate(surface):
+        typical = np.average(surface.edge_lengths, weights=surface.edge_lengths)
+        surface = remesh(surface, min(typical, COARSEST * surface.unit_length), passes=4)
+        repairs.append(f"Remeshed to remove {thin.sum():,} slivers and zero-area faces.")
+    if (
+        surface.edge_lengths.mean() > COARSEST * surface.unit_length
+        and np.median(fold_cosines(surface)) < 0.995
+    ):
+        count, given = len(surface.faces), len(surface.vertices)
+        while surface.edge_lengths.mean() > WANTED * surface.unit_length:
+            surface = refine(surface)
+        surface = fair(surface, np.arange(len(surface.vertices)) >= given)
+        repairs.append(f"Refined a very coarse mesh of {count:,} triangles along its curvature.")
+    return surface

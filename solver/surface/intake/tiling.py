@@ -1,0 +1,61 @@
+"""Change which box counts as the cell."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints, label_groups
+from ...errors import TopologyError
+from ..periodic import PeriodicSurface
+from ..topology import drop_unused
+from .cleaning import clean, proper_faces
+from .closing import Closure
+from .gluing import glue
+from .patch import Patch
+from .polygons import require_size
+from .seams import TOLERANCE, match_seams
+
+
+def repeated(closure: Closure, counts: Ints) -> Closure:
+    """A block of copies, with its inner seams welded."""
+    patch, periods = closure.patch, closure.periods
+    require_size(len(patch.faces) * int(np.prod(counts)))
+    shifts = np.array(list(np.ndindex(*counts))) * periods
+    points = (patch.points + shifts[:, None]).reshape(-1, 3)
+    faces = (patch.faces + len(patch.points) * np.arange(len(shifts))[:, None, None]).reshape(-1, 3)
+    block = clean(Patch(points, faces), [])
+    return Closure(block, periods * counts, match_seams(block, periods * counts), closure.gap)
+
+
+def two_sided(closure: Closure) -> tuple[Closure, Ints]:
+    """Double the cell along each axis whose period carries one side of the surface to the other."""
+    options = product(*[(1, 2) if period else (1,) for period in closure.periods])
+    for counts in sorted(options, key=np.prod)[1:]:
+        block = repeated(closure, np.array(counts))
+        if not len(block.seams.unmatched) and glue(block.patch, block.seams).turned is not None:
+            return block, np.array(counts)
+    raise TopologyError(
+        "The surface has only one side, like a Moebius band, so it must pass through itself. "
+        "Remove the twist."
+    )
+
+
+def folded(surface: PeriodicSurface, cell: Floats) -> PeriodicSurface | None:
+    """One cell of a block, if the block's triangles repeat exactly with that period."""
+    copies = int(np.rint(np.prod(surface.cell / cell)))
+    tree = cKDTree((surface.vertices - surface.origin) % cell % cell, boxsize=cell)
+    pairs = tree.query_pairs(TOLERANCE / 10 * surface.cell.max(), output_type="ndarray")
+    labels = label_groups(len(surface.vertices), *pairs.T)
+    faces = proper_faces(np.unique(labels, return_index=True)[1][labels][surface.faces])
+    if len(faces) * copies != len(surface.faces):
+        return None
+    used, faces = drop_unused(faces, len(labels))
+    one = PeriodicSurface(surface.vertices[used], faces, cell, surface.origin)
+    try:
+        one.check()
+    except TopologyError:
+        return None
+    return one
