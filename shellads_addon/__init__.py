@@ -5,7 +5,7 @@ import atexit
 import bpy
 
 from . import command, menus, panels, results, running, settings
-from .operators import add_surface, analyze, make_periodic, optimize
+from .operators import add_surface, analyze, make_periodic, optimize, select_fault
 
 CLASSES = (
     settings.ShellADSSettings,
@@ -14,6 +14,7 @@ CLASSES = (
     make_periodic.SHELLADS_OT_make_periodic,
     analyze.SHELLADS_OT_analyze,
     optimize.SHELLADS_OT_optimize,
+    select_fault.SHELLADS_OT_select_fault,
     menus.SHELLADS_MT_object,
     *panels.PANELS,
 )

@@ -9,7 +9,7 @@ class SHELLADS_MT_object(Menu):
 
     def draw(self, context: Context) -> None:
         self.layout.operator_context = "INVOKE_DEFAULT"
-        for name in ("make_periodic", "analyze", "optimize"):
+        for name in ("make_periodic", "analyze", "optimize", "select_fault"):
             self.layout.operator(f"shellads.{name}")
 
 

@@ -6,33 +6,71 @@ A surface lives in the object's own axes, with the object's scale applied.
 import bpy
 import numpy as np
 from bpy.types import Context, Object
+from scipy.spatial import cKDTree
 
 from ..solver.arrays import Floats
-from ..solver.errors import InputError
-from ..solver.surface.intake import from_mesh
-from ..solver.surface.periodic import PeriodicSurface
+from ..solver.errors import InputError, TopologyError
+from ..solver.surface.intake.pipeline import from_polygons
+from ..solver.surface.intake.polygons import require_size
+from ..solver.surface.periodic import PeriodicSurface, as_indices, as_points
 from . import results
-from .meshes import Polygons, read_polygons, triangles, write_polygons
-
-
-def scale_of(obj: Object) -> Floats:
-    return np.linalg.norm(np.array(obj.matrix_world)[:3, :3], axis=0) * np.sign(obj.scale)
+from .meshes import Polygons, column, read_polygons, triangles, write_polygons
+from .transforms import require_upright, scale_of
 
 
 def evaluated_polygons(context: Context, obj: Object) -> Polygons:
-    return read_polygons(obj.evaluated_get(context.evaluated_depsgraph_get()).data)
+    """The mesh as its modifiers and shape keys leave it."""
+    mesh = obj.evaluated_get(context.evaluated_depsgraph_get()).data
+    require_size(len(mesh.polygons))
+    return read_polygons(mesh)
 
 
-def read_surface(context: Context, obj: Object) -> PeriodicSurface:
-    points, corners, sizes = evaluated_polygons(context, obj)
-    faces = np.split(corners, np.cumsum(sizes))[:-1]
-    return from_mesh(points * scale_of(obj), faces)
+def read_surface(context: Context, obj: Object, cell: Floats | None = None) -> PeriodicSurface:
+    """``cell`` overrides the object's own. A mesh that ShellADS wrote needs no search or repair."""
+    polygons = evaluated_polygons(context, obj)
+    require_upright(obj)
+    scale, own = scale_of(obj), results.read(obj).get("box", {})
+    points, corners = (
+        as_points(polygons.points) * scale,
+        as_indices(polygons.corners, len(polygons.points)),
+    )
+    if cell is None and any(obj.shellads.cell):
+        cell = np.array(obj.shellads.cell)
+    if "fault" in results.read(obj):
+        results.update(obj, fault=None)
+    if own.get("digest") == polygons.digest():
+        lengths = own["cell"] * np.abs(scale)
+        if cell is None or np.allclose(cell, lengths, rtol=1e-5, atol=0):
+            glued = from_polygons(points, corners, polygons.sizes, lengths, remeshing=False)
+            return PeriodicSurface(
+                glued.vertices, glued.faces, lengths, own["centre"] * scale - lengths / 2
+            )
+    return from_polygons(points, corners, polygons.sizes, cell)
 
 
 def write_surface(obj: Object, surface: PeriodicSurface) -> None:
-    """Overwrite the object's mesh, which must be one that ``fresh_mesh`` or ``new_object`` made."""
+    """Overwrite the object's mesh, which must be one that ``writable`` or ``new_object`` made."""
     points, faces = surface.to_mesh()
-    write_polygons(obj.data, triangles(points / scale_of(obj), faces))
+    scale = scale_of(obj)
+    polygons = triangles(points / scale, faces)
+    write_polygons(obj.data, polygons)
+    cell, centre = surface.cell / np.abs(scale), (surface.origin + surface.cell / 2) / scale
+    results.update(
+        obj, box={"digest": polygons.digest(), "cell": cell.tolist(), "centre": centre.tolist()}
+    )
+    if any(obj.shellads.cell):
+        obj.shellads.cell = surface.cell
+
+
+def mark_fault(obj: Object, error: TopologyError) -> None:
+    """Remember which of the object's own edges lie nearest to those at fault."""
+    mesh, edges = obj.data, None
+    points = column(mesh.vertices, "co", np.float32, 3) * scale_of(obj)
+    if len(error.segments) and len(mesh.edges) and np.isfinite(points).all():
+        middles = points[column(mesh.edges, "vertices", np.int32, 2)].mean(axis=1)
+        edges = np.unique(cKDTree(middles).query(error.segments.mean(axis=1))[1]).tolist()
+    digest = read_polygons(mesh).digest()
+    results.update(obj, fault={"message": str(error), "edges": edges or [], "digest": digest})
 
 
 def new_object(context: Context, name: str) -> Object:
@@ -46,13 +84,38 @@ def new_object(context: Context, name: str) -> Object:
     return obj
 
 
-def fresh_mesh(context: Context, obj: Object) -> Object:
-    """Give the object a mesh of its own to overwrite, and keep the old one as its input."""
+def twin_object(context: Context, obj: Object, suffix: str) -> Object:
+    """A new object in the same place, with the same materials."""
+    twin = new_object(context, f"{obj.name} {suffix}")
+    twin.parent, twin.matrix_parent_inverse = obj.parent, obj.matrix_parent_inverse
+    for name in ("location", "scale", "rotation_mode", "rotation_euler", "rotation_quaternion"):
+        setattr(twin, name, getattr(obj, name))
+    for slot in obj.material_slots:
+        twin.data.materials.append(slot.material)
+    context.view_layer.update()
+    if not np.allclose(twin.matrix_world, obj.matrix_world):  # constraints or delta transforms
+        twin.matrix_world = obj.matrix_world
+        context.view_layer.update()
+    return twin
+
+
+def writable(context: Context, obj: Object) -> Object:
+    """The object to write a changed surface to, with a mesh of its own.
+
+    That is ``obj``, whose old mesh is kept as its input. If modifiers shape it, they would act on
+    the result a second time, so it is left as it is and a new object takes the result.
+    """
     if obj.library or obj.override_library:
         raise InputError(f"'{obj.name}' is linked from another file. Make it local first.")
-    results.read(obj)
-    old, mesh = obj.data, bpy.data.meshes.new(obj.data.name)
+    old, shown = obj.data, evaluated_polygons(context, obj)
+    if obj.modifiers and not np.array_equal(shown.points, read_polygons(old).points):
+        return twin_object(context, obj, "ShellADS")
+    mesh = bpy.data.meshes.new(old.name)
     for material in old.materials:
         mesh.materials.append(material)
-    obj.shellads.input_mesh, obj.data = old, mesh
+    # A mesh that ShellADS wrote and nobody edited is a stage on the way, not the user's input.
+    own = results.read(obj).get("box", {}).get("digest") == shown.digest()
+    if not (own and obj.shellads.input_mesh):
+        obj.shellads.input_mesh = old
+    obj.data = mesh
     return obj

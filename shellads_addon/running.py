@@ -8,11 +8,12 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object
 
+from ..solver.arrays import Floats
 from ..solver.design.loop import Optimization, optimize_steps
 from ..solver.records import run_record
 from . import results
 from .filling import bmesh_cap
-from .objects import fresh_mesh, read_surface, write_surface
+from .objects import read_surface, writable, write_surface
 
 current: Run | None = None
 
@@ -23,9 +24,11 @@ class Run:
     It holds no reference to Blender's data, which undo and deletion would leave dangling.
     """
 
-    def __init__(self, context: Context, objective: str, settings: dict[str, Any]) -> None:
+    def __init__(
+        self, context: Context, cell: Floats | None, objective: str, settings: dict[str, Any]
+    ) -> None:
         obj = context.active_object
-        self.objective, self.surface = objective, read_surface(context, obj)
+        self.objective, self.surface = objective, read_surface(context, obj, cell)
         self._steps = optimize_steps(self.surface, objective, fill=bmesh_cap, **settings)
         self._object_id, self._written = obj.session_uid, False
         self.state: Optimization | None = None
@@ -57,7 +60,8 @@ class Run:
             return
         if len(state.history) > 1:
             if not self._written:
-                obj, self._written = fresh_mesh(context, obj), True
+                obj, self._written = writable(context, obj), True
+                self._object_id = obj.session_uid
             write_surface(obj, state.surface if state.stop_reason else state.latest)
         results.store_analysis(obj, state.analysis)
         results.update(obj, run=run_record(state, self.objective))

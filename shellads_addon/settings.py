@@ -3,8 +3,18 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+import numpy as np
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
 from bpy.types import Context, Operator, PropertyGroup
+
+from ..solver.arrays import Floats
 
 Class = TypeVar("Class", bound=type)
 
@@ -93,6 +103,18 @@ def keywords(*names: str) -> Callable[[Class], Class]:
         return cls
 
     return decorate
+
+
+CELL = FloatVectorProperty(
+    name="Period",
+    description="The three periods. Left at 0, the object's are used, or they are found",
+    subtype="XYZ_LENGTH",
+    options={"SKIP_SAVE", "HIDDEN"},
+)
+
+
+def given_cell(operator: Operator) -> Floats | None:
+    return np.array(operator.cell) if any(operator.cell) else None
 
 
 def chosen(operator: Operator, context: Context, *names: str) -> dict[str, Any]:

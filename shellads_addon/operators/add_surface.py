@@ -1,9 +1,16 @@
 """Add Surface."""
 
-from bpy.props import FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
 from bpy.types import Context
 
-from ...solver.surface.library import generate
+from ...solver.surface.library import FAMILIES, generate
+from ...solver.surface.library.families import find_family
 from ..objects import new_object, write_surface
 from .base import ObjectOperator
 
@@ -15,6 +22,8 @@ class SHELLADS_OT_add_surface(ObjectOperator):
     bl_label = "Add Surface"
 
     family: StringProperty(name="Family", default="gyroid")
+    minimal: BoolProperty(name="Minimal")
+    level: FloatProperty(name="Level")
     cell: FloatVectorProperty(
         name="Cell", description="The three periods", default=(2, 2, 2), subtype="XYZ_LENGTH"
     )
@@ -29,11 +38,15 @@ class SHELLADS_OT_add_surface(ObjectOperator):
     def work(self, context: Context) -> None:
         surface = generate(
             self.family,
+            self.minimal,
+            level=self.level,
             cell=self.cell[:],
             edge_length=self.edge_length or None,
             perturbation=self.perturbation,
             seed=self.seed,
         )
-        obj = new_object(context, self.family.title())
+        key = find_family(self.family)
+        obj = new_object(context, FAMILIES[key].label if key else "Formula")
         obj.location = context.scene.cursor.location
         write_surface(obj, surface)
+        self.tell("WARNING", surface.repairs)

@@ -6,7 +6,7 @@ from ...solver.elasticity.analysis import homogenize
 from ...solver.summary import number, tensor_title
 from .. import results
 from ..objects import read_surface
-from ..settings import chosen, keywords
+from ..settings import CELL, chosen, given_cell, keywords
 from .base import ObjectOperator
 
 SETTINGS = ("thickness", "density", "young", "poisson", "check_accuracy")
@@ -20,11 +20,14 @@ class SHELLADS_OT_analyze(ObjectOperator):
     bl_label = "Analyze"
     bl_options = {"UNDO"}
 
+    cell: CELL
+
     def work(self, context: Context) -> None:
         obj = context.active_object
-        surface = read_surface(context, obj)
+        surface = read_surface(context, obj, given_cell(self))
         analysis = homogenize(surface, **chosen(self, context, *SETTINGS))
         results.store_analysis(obj, analysis)
+        results.update(obj, repairs=surface.repairs or None)
         headline = f"Bulk modulus {number(analysis.bulk_modulus)} ({tensor_title(analysis)})"
         self.tell("INFO", (*surface.repairs, headline))
         self.tell("WARNING", analysis.warnings)

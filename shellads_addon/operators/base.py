@@ -6,8 +6,9 @@ from contextlib import contextmanager
 import bpy
 from bpy.types import Context, Object, Operator
 
-from ...solver.errors import ShellADSError
+from ...solver.errors import ShellADSError, TopologyError
 from .. import running
+from ..objects import mark_fault
 
 
 def obstacle(context: Context) -> str:
@@ -39,14 +40,22 @@ class ObjectOperator(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if reason := obstacle(context):
+        if reason := obstacle(context) or cls.missing(context):
             cls.poll_message_set(reason)
         return not reason
+
+    @classmethod
+    def missing(cls, context: Context) -> str:
+        """What else must be done first, or nothing."""
+        return ""
 
     def work(self, context: Context) -> None:
         raise NotImplementedError
 
-    def refuse(self, error: Exception) -> set[str]:
+    def refuse(self, error: Exception | str) -> set[str]:
+        if isinstance(error, TopologyError):
+            bpy.context.active_object.update_from_editmode()
+            mark_fault(bpy.context.active_object, error)
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
 

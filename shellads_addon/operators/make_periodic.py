@@ -2,7 +2,9 @@
 
 from bpy.types import Context
 
-from ..objects import fresh_mesh, read_surface, write_surface
+from .. import results
+from ..objects import read_surface, writable, write_surface
+from ..settings import CELL, given_cell
 from .base import ObjectOperator
 
 
@@ -12,9 +14,16 @@ class SHELLADS_OT_make_periodic(ObjectOperator):
     bl_idname = "shellads.make_periodic"
     bl_label = "Make Periodic"
 
+    cell: CELL
+
     def work(self, context: Context) -> None:
-        surface = read_surface(context, context.active_object)
+        obj = context.active_object
+        surface = read_surface(context, obj, given_cell(self))
         if surface.repairs:
-            write_surface(fresh_mesh(context, context.active_object), surface)
+            obj = writable(context, obj)
+            write_surface(obj, surface)
+        if any(self.cell):
+            obj.shellads.cell = surface.cell
+        results.update(obj, repairs=surface.repairs or None)
         sides = " x ".join(f"{side:.4g}" for side in surface.cell)
         self.tell("INFO", (*surface.repairs, f"Periodic: cell {sides}, genus {surface.genus}"))

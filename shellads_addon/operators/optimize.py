@@ -11,7 +11,7 @@ from ...solver.errors import ShellADSError
 from ...solver.records import run_record
 from ...solver.summary import outcome_line, progress_line
 from .. import running
-from ..settings import chosen, keywords
+from ..settings import CELL, chosen, given_cell, keywords
 from .base import ObjectOperator
 
 SETTINGS = ("objective", *OPTIONS)
@@ -25,9 +25,11 @@ class SHELLADS_OT_optimize(ObjectOperator):
     bl_label = "Optimize"
     bl_options = {"UNDO"}
 
+    cell: CELL
+
     def _start(self, context: Context) -> running.Run:
         settings = chosen(self, context, *SETTINGS)
-        run = running.Run(context, settings.pop("objective"), settings)
+        run = running.Run(context, given_cell(self), settings.pop("objective"), settings)
         self.tell("INFO", run.surface.repairs)
         return run
 
