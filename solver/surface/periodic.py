@@ -141,6 +141,12 @@ class PeriodicSurface:
 
     def to_mesh(self) -> tuple[Floats, Ints]:
         """Return one open cell made of whole triangles, which ``from_mesh`` glues back exactly."""
+        return self.open_cell()[:2]
+
+    # What follows serves the solver's own modules.
+
+    def open_cell(self) -> tuple[Floats, Ints, Ints]:
+        """``to_mesh``, and the vertex that each of its points is an image of."""
         corners = self.face_corners
         tiles = np.floor((corners.mean(axis=1) - self.origin) / self.cell + 1e-9)
         shifts = np.rint((corners - self.vertices[self.faces]) / self.cell) - tiles[:, None]
@@ -149,9 +155,7 @@ class PeriodicSurface:
         keys = np.ravel_multi_index((self.faces.ravel(), *shifts.T), sizes)
         _, first, faces = np.unique(keys, return_index=True, return_inverse=True)
         points = self.vertices[self.faces.ravel()[first]] + (shifts[first] + least) * self.cell
-        return points, faces.reshape(-1, 3)
-
-    # What follows serves the solver's own modules.
+        return points, faces.reshape(-1, 3), self.faces.ravel()[first]
 
     @cached_property
     def topology(self) -> Topology:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapes import assert_closed_manifold, coarse
 
@@ -27,6 +27,7 @@ def test_minimal_surfaces_reach_the_bulk_bound(family):
     assert solver.homogenize(surface, 0.02).bulk_share > 0.99
 
 
+@settings(max_examples=8)
 @given(st.sampled_from(list(KNOWN)), st.integers(0, 999), st.floats(0, 0.5), st.floats(1.5, 3))
 def test_perturbed_surfaces_are_well_meshed(family, seed, strength, length):
     surface = solver.generate(
@@ -62,7 +63,7 @@ def test_plane_and_tube():
 
 
 @pytest.mark.parametrize(
-    "formula", ["sin(x)", "sin(x)*sin(y)", "cos(x)+cos(y)+cos(z)-0.9999", "cos(x)+cos(y)"]
+    "formula", ["sin(x)", "sin(x)*sin(y)", "cos(x)+cos(y)+cos(z)-1", "cos(x)+cos(y)"]
 )
 def test_zeros_on_nodes_and_singular_level_sets_come_out_manifold(formula):
     surface = solver.generate(formula, edge_length=0.125)

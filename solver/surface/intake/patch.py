@@ -43,6 +43,11 @@ class Patch:
         return np.ptp(self.points, axis=0)
 
     @cached_property
+    def face_areas(self) -> Floats:
+        corners = self.points[self.faces]
+        return norm(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
+
+    @cached_property
     def precision(self) -> float:
         """How far single precision, or six printed digits, may have moved a point."""
         return float(1e-6 * self.extent.max() + 2.5e-7 * np.abs(self.points).max())
@@ -65,7 +70,7 @@ class Patch:
     def _toward_faces(self) -> Floats:
         """From each vertex to the centre of the faces within two rings of it."""
         corners = self.points[self.faces]
-        areas = norm(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) + 1e-300
+        areas = self.face_areas + 1e-300
         rows = (np.ones(self.faces.size), self.faces.ravel(), 3 * np.arange(len(self.faces) + 1))
         touches = sparse.csr_matrix(rows, shape=(len(self.faces), len(self.points)))
         moments = np.column_stack([areas[:, None] * corners.mean(axis=1), areas])

@@ -5,38 +5,57 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from ...errors import TopologyError
 from ..periodic import PeriodicSurface, as_cell, as_points
 from ..sheets import keep_sheets, periodic_ranks
+from .tile import uncut
 from .cleaning import clean
-from .closing import Closure, close, require_sheet
+from .closing import close, require_sheet
 from .gluing import glue
 from .patch import Patch
 from .polygons import Faces, flatten, triangulate
 from .quality import improve, with_short_edges
-from .tiling import folded, two_sided
+from .blocks import folded, two_sided
 
 
 def _sides(lengths: Floats) -> str:
     return " x ".join(f"{length:.6g}" for length in lengths)
 
 
-def _box(closure: Closure, given: bool, repairs: list[str]) -> tuple[Floats, Floats]:
+def _box(
+    patch: Patch, periods: Floats, repeats: Mask, given: Floats | None
+) -> tuple[Floats, Floats]:
     """The cell and its corner. An axis with no period gets room enough to keep copies apart."""
-    patch, cell = closure.patch, closure.periods
-    repeats = closure.seams.shifts.any(axis=0)
-    if not given:
-        longest = cell[repeats].max()
-        cell = np.where(
-            repeats, cell, np.where(patch.extent < 0.98 * longest, longest, 1.25 * patch.extent)
-        )
-        if not repeats.all():
-            axes = " and ".join(np.array(list("XYZ"))[repeats])
-            repairs.append(f"The surface repeats only along {axes}; took a cell of {_sides(cell)}.")
-        elif (np.abs(patch.extent / cell - 1) > 1e-3).any():
-            repairs.append(f"The seams are ragged; found a cell of {_sides(cell)}.")
+    longest = periods[repeats].max()
+    roomy = np.where(patch.extent < 0.98 * longest, longest, 1.25 * patch.extent)
+    cell = np.where(repeats, periods, roomy if given is None else given)
     return cell, patch.points.min(axis=0) + (patch.extent - cell) / 2
+
+
+def _cell_notes(patch: Patch, cell: Floats, repeats: Mask) -> list[str]:
+    if not repeats.all():
+        axes = " and ".join(np.array(list("XYZ"))[repeats])
+        return [f"The surface repeats only along {axes}; took a cell of {_sides(cell)}."]
+    if (np.abs(patch.extent / cell - 1) > 1e-3).any():
+        return [f"The seams are ragged; found a cell of {_sides(cell)}."]
+    return []
+
+
+def _own_tile(patch: Patch, given: Floats | None) -> PeriodicSurface | None:
+    """The whole triangles, if the patch is a tile that ShellADS cut."""
+    rim = patch.points[patch.rim_vertices] - patch.points.min(axis=0)
+    low, high = rim < patch.precision, rim > patch.extent - patch.precision
+    repeats = (
+        (low.sum(axis=0) > 1)
+        & (low.sum(axis=0) == high.sum(axis=0))
+        & (patch.extent > 100 * patch.precision)
+    )
+    if not (repeats.any() and (low | high)[:, repeats].any(axis=1).all()):
+        return None
+    if given is not None and not np.allclose(given[repeats], patch.extent[repeats], 1e-5, 0):
+        return None
+    return uncut(patch, *_box(patch, patch.extent if given is None else given, repeats, given))
 
 
 def from_polygons(
@@ -46,7 +65,10 @@ def from_polygons(
     given, repairs = None if cell is None else as_cell(cell), list[str]()
     if polygons := int((sizes > 3).sum()):
         repairs.append(f"Triangulated {polygons:,} quads and n-gons.")
-    patch = clean(Patch(points, triangulate(points, corners, sizes)), repairs)
+    patch = Patch(points, triangulate(points, corners, sizes))
+    if (whole := _own_tile(patch, given)) is not None:
+        return whole
+    patch = clean(patch, repairs)
     require_sheet(patch)
     found = close(patch, given)
     if found.gap is not None:
@@ -65,9 +87,11 @@ def from_polygons(
     elif closed.turned is not None and closed.turned.any():
         repairs.append(f"Turned {closed.turned.sum():,} faces to make the winding consistent.")
 
-    surface = PeriodicSurface(
-        closed.vertices, closed.faces, *_box(closure, given is not None, repairs)
-    )
+    repeats = closure.seams.shifts.any(axis=0)
+    box = _box(closure.patch, closure.periods, repeats, given)
+    surface = PeriodicSurface(closed.vertices, closed.faces, *box)
+    if given is None:
+        repairs += _cell_notes(closure.patch, surface.cell, repeats)
     at_seams = np.isin(closure.patch.faces, closure.patch.rim_vertices).any(axis=1)
     wanted = periodic_ranks(surface) > 0
     if not wanted.any():

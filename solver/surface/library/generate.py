@@ -8,37 +8,65 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...arrays import Floats
 from ...errors import InputError, require_count, require_positive
 from ..periodic import PeriodicSurface, as_cell, require_resolution
-from ..remesh import remesh
 from ..sheets import keep_sheets, periodic_ranks
 from .families import family_field, find_family, perturbed
-from .formula import read_formula
-from .level_set import LevelSet, is_untangled
+from .formula import Field, read_formula
+from .level_set import LevelSet
 from .minimal import relax_to_minimal
 
 EDGE_LENGTH = 0.06
 """The default, in a simple cell of side 2."""
-PINCHED = (
-    "The level set touches or crosses itself, so its mesh only approximates it there. "
-    "A slightly different level gives a smooth surface."
-)
+NUDGES = (0, 0.01, -0.01, 0.03, -0.03, 0.06, -0.06)
+"""Changes of level, over the formula's standard deviation, to try where a level set pinches."""
 
 
-def _wanted_sheets(rough: PeriodicSurface, key: str | None, notes: list[str]) -> PeriodicSurface:
-    wanted = periodic_ranks(rough) > 0
-    if not wanted.any():
+def _one_plane(surface: PeriodicSurface) -> PeriodicSurface:
+    """A periodic function has its zeros in pairs; keep the sheet nearest the middle."""
+    labels = surface.topology.sheet_labels
+    offsets = np.bincount(labels, np.abs(surface.vertices[:, 2])) / np.bincount(labels)
+    return keep_sheets(surface, offsets == offsets.min())
+
+
+def _mesh(
+    field: Field, cell: Floats, edge_length: float | None, notes: list[str]
+) -> tuple[PeriodicSurface, float]:
+    """The mesh and its edge length. A level set that touches itself gives way to one next to it."""
+    usual = EDGE_LENGTH / 2 * float(np.prod(cell)) ** (1 / 3)
+    spread = field(*np.random.default_rng(0).uniform(0, 2 * np.pi, (3, 1000))).std()
+    fallback = None
+    for nudge in NUDGES:
+        zeros = LevelSet(perturbed(field, nudge * spread, 0, 0), cell)
+        try:
+            rough = zeros.rough_mesh(1.25 * np.clip(edge_length or usual, usual / 2, 2 * usual))
+        except InputError:
+            if nudge:
+                continue
+            raise
+        wanted = periodic_ranks(rough) > 0
+        if not wanted.any():
+            continue
+        rough = keep_sheets(rough, wanted)
+        size = min(edge_length or EDGE_LENGTH * rough.unit_length, cell.min() / 5)
+        require_resolution(rough.area, size)
+        fallback, surface = fallback or (rough, size), zeros.fine_mesh(rough, size)
+        if surface is not None:
+            if not wanted.all():
+                notes.append(f"Left out {(~wanted).sum()} closed bubbles that touch nothing.")
+            if nudge:
+                notes.append(
+                    f"The level set pinches, so the level was moved by {nudge * spread:.2g}."
+                )
+            return surface, size
+    if fallback is None:
         raise InputError(
             "At this level the surface is only closed bubbles, which form no lattice. "
             "Choose a level nearer the middle of the formula's range."
         )
-    if not wanted.all():
-        notes.append(f"Left out {(~wanted).sum()} closed bubbles that touch nothing.")
-    if key == "plane":  # a periodic function has its zeros in pairs; one plane is wanted
-        labels = rough.topology.sheet_labels
-        offsets = np.bincount(labels, np.abs(rough.vertices[:, 2])) / np.bincount(labels)
-        wanted = np.arange(rough.sheets) == np.where(wanted, offsets, np.inf).argmin()
-    return keep_sheets(rough, wanted)
+    notes.append("The level set is too sharp for this edge length, so its mesh is rough.")
+    return fallback
 
 
 def generate(
@@ -73,18 +101,12 @@ def generate(
         raise InputError("The cell is over 50 times as long as it is thin. Give closer periods.")
     strength = require_positive("perturbation", perturbation, or_zero=True)
     field = family_field(key) if key else read_formula(family)
-    zeros = LevelSet(perturbed(field, level, strength, require_count("seed", seed, 0)), lengths)
-
-    usual = EDGE_LENGTH / 2 * float(np.prod(lengths)) ** (1 / 3)
-    size = usual if edge_length is None else require_positive("edge length", edge_length)
-    rough = _wanted_sheets(zeros.rough_mesh(1.25 * max(size, usual / 2)), key, notes)
-    size = min(edge_length or EDGE_LENGTH * rough.unit_length, lengths.min() / 5)
-    require_resolution(rough.area, size)
-    surface = zeros.fine_mesh(rough, size)
-    if surface is None:
-        notes.append(PINCHED)
-        surface = remesh(rough, min(size, float(rough.edge_lengths.mean())), passes=3)
-        surface = surface if is_untangled(surface) else rough
+    field = perturbed(field, level, strength, require_count("seed", seed, 0))
+    if edge_length is not None:
+        require_positive("edge length", edge_length)
+    surface, size = _mesh(field, lengths, edge_length, notes)
+    if key == "plane":
+        surface = _one_plane(surface)
     if minimal:
         surface = relax_to_minimal(surface, size)
     return PeriodicSurface(surface.vertices, surface.faces, lengths, -lengths / 2, tuple(notes))

@@ -92,4 +92,4 @@ class LevelSet:
 
 
 def is_untangled(surface: PeriodicSurface) -> bool:
-    return fold_cosines(surface).min() > -0.5 and not len(crossing_faces(surface))
+    return fold_cosines(surface).min() > 0 and not len(crossing_faces(surface))

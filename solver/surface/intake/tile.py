@@ -1,0 +1,78 @@
+"""A cell cut flush with its box, and the way back to the whole triangles.
+
+A tile lists each vertex that the cut made directly after a corner of the triangle that it was cut
+from. Moving it back to that corner restores the triangle, so the tile needs no extra data and
+survives any file format that keeps the order of the vertices.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from .cleaning import proper_faces
+from .patch import Patch
+from ..periodic import PeriodicSurface
+from ..remesh.split import split_faces
+from ..topology import drop_unused
+
+CLEARANCE = 2e-5
+"""How far, in periods, a cut stays from every vertex, so that single precision keeps its pieces."""
+
+
+def _clear_origin(surface: PeriodicSurface) -> Floats:
+    """Move each side of the box, by as little as will do, into a gap between the vertices."""
+    origin = surface.origin.copy()
+    for axis, column in enumerate(
+        (surface.nearest_image(surface.vertices - origin) / surface.cell).T
+    ):
+        if np.abs(column).min() < 0.9 * CLEARANCE:
+            ordered = np.sort(np.append(column, 0.5))
+            gaps = np.flatnonzero(np.diff(ordered) > 2 * CLEARANCE)
+            places = np.clip(0, ordered[gaps] + CLEARANCE, ordered[gaps + 1] - CLEARANCE)
+            origin[axis] += min(places, key=abs, default=0) * surface.cell[axis]
+    return origin
+
+
+def cut_tile(surface: PeriodicSurface, fields: Floats | None = None) -> tuple[Floats, Ints, Floats]:
+    """The points and triangles of one flush cell, with the vertex ``fields`` (n, k) carried over."""
+    count = len(surface.vertices)
+    fields, owners = np.zeros((count, 0)) if fields is None else fields, np.arange(count)
+    points, faces, sources = surface.open_cell()
+    if (np.abs((points - surface.origin) / surface.cell - 0.5) < 0.5 + 1e-6).all():
+        return points, faces, fields[sources]
+    surface = PeriodicSurface(surface.vertices, surface.faces, surface.cell, _clear_origin(surface))
+    for axis in range(3):
+        edges, along = surface.topology.edges, surface.edge_vectors
+        start = surface.nearest_image(surface.vertices - surface.origin)[edges[:, 0], axis]
+        cut = np.flatnonzero(start * (start + along[:, axis]) < 0)
+        (first, second), share = edges[cut].T, (-start[cut] / along[cut, axis])[:, None]
+        middles = np.full(len(edges), -1)
+        middles[cut] = len(owners) + np.arange(len(cut))
+        vertices = np.concatenate([surface.vertices, surface.vertices[first] + share * along[cut]])
+        fields = np.concatenate([fields, (1 - share) * fields[first] + share * fields[second]])
+        owners = np.concatenate([owners, owners[first]])
+        surface = surface.rebuilt(
+            vertices, split_faces(surface.faces, middles[surface.topology.face_edges])
+        )
+    order = np.argsort(owners, kind="stable")
+    surface = surface.rebuilt(surface.vertices[order], np.argsort(order)[surface.faces])
+    points, faces, sources = surface.open_cell()
+    return points, faces, fields[order][sources]
+
+
+def uncut(patch: Patch, cell: Floats, origin: Floats) -> PeriodicSurface | None:
+    """The surface that ``cut_tile`` made this patch of, or None if it made no such thing."""
+    numbers = np.arange(len(patch.points))
+    numbers[patch.rim_vertices] = -1
+    owners = np.maximum.accumulate(numbers)
+    if owners[0] < 0 or not len(faces := proper_faces(owners[patch.faces])):
+        return None
+    used, faces = drop_unused(faces, len(owners))
+    surface = PeriodicSurface(patch.points[used], faces, cell, origin)
+    try:
+        surface.check()
+    except InputError:
+        return None
+    return surface if abs(surface.area / patch.face_areas.sum() - 1) < 2e-6 else None
