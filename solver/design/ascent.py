@@ -15,7 +15,7 @@ from .lbfgs import Memory
 from .problem import Evaluation, Problem, is_sound_move
 from .spacing import Spacing
 
-MOST_TRIALS = 4
+MOST_TRIALS = 5
 
 
 class Point(NamedTuple):
@@ -65,7 +65,7 @@ class Ascent:
         """Take the whole step if it is safe and gains; otherwise back off along a parabola."""
         velocity = direction[:, None] * self.normals
         step, trials = self.spacing.longest_step(here.surface, velocity), 0
-        while trials < MOST_TRIALS and step > 1e-4:
+        while trials < MOST_TRIALS and step > 1e-6:
             moved = here.surface.moved(here.surface.vertices + step * velocity)
             if not is_sound_move(here.surface, moved):
                 step /= 2
@@ -74,7 +74,7 @@ class Ascent:
             gain = there.merit - here.merit
             if gain > 1e-4 * step * rate:
                 return there, step
-            step *= np.clip(step * rate / (2 * (step * rate - gain)), 0.1, 0.5)
+            step *= np.clip(step * rate / (2 * (step * rate - gain)), 0.1, 0.1 if trials else 0.5)
             trials += 1
         return here, 0.0
 
