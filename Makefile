@@ -5,13 +5,17 @@ BPY ?= "bpy==4.5.*; python_version == '3.11'" "bpy>=5.1; python_version == '3.13
 RUN = $(VENV)/bin/python
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test lint dist bench
+.PHONY: demo test test-gui lint dist bench
 
 demo: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) examples/demo.py
 
 test: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) -m pytest $(ARGS)
+
+test-gui: $(VENV)/ready
+	$(RUN) tools/build_extension.py --platform linux-x64 --out out/gui
+	tools/real_blender.sh tests/gui/run.sh $(ARGS)
 
 lint: $(VENV)/ready
 	$(RUN) -m ruff check .

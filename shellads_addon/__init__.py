@@ -4,21 +4,17 @@ import atexit
 
 import bpy
 
-from . import command, menus, panels, results, running, settings
-from .operators import add_surface, analyze, make_periodic, optimize, select_fault
+from . import command, freshness, menus, operators, overlay, panels, results, running, settings
 
 CLASSES = (
-    settings.ShellADSSettings,
+    *settings.CLASSES,
     results.ShellADSResults,
-    add_surface.SHELLADS_OT_add_surface,
-    make_periodic.SHELLADS_OT_make_periodic,
-    analyze.SHELLADS_OT_analyze,
-    optimize.SHELLADS_OT_optimize,
-    select_fault.SHELLADS_OT_select_fault,
+    *operators.OPERATORS,
     menus.SHELLADS_MT_object,
     *panels.PANELS,
 )
-HOOKS = (menus, command, running)
+HOOKS = (menus, command, overlay)
+HANDLERS = (*freshness.HANDLERS.items(), *running.HANDLERS.items())
 
 
 def register() -> None:
@@ -30,6 +26,8 @@ def register() -> None:
     bpy.types.Object.shellads = bpy.props.PointerProperty(type=results.ShellADSResults)
     for module in HOOKS:
         module.register()
+    for event, handler in HANDLERS:
+        getattr(bpy.app.handlers, event).append(handler)
     if not bpy.app.binary_path:
         # Blender as a Python module crashes or hangs on exit if anything is still registered.
         atexit.register(unregister)
@@ -39,6 +37,11 @@ def unregister() -> None:
     if not CLASSES[0].is_registered:
         return
     atexit.unregister(unregister)
+    running.reset()
+    freshness.reset()
+    for event, handler in HANDLERS:
+        if handler in getattr(bpy.app.handlers, event):
+            getattr(bpy.app.handlers, event).remove(handler)
     for module in reversed(HOOKS):
         module.unregister()
     del bpy.types.Object.shellads, bpy.types.Scene.shellads

@@ -9,8 +9,15 @@ class SHELLADS_MT_object(Menu):
 
     def draw(self, context: Context) -> None:
         self.layout.operator_context = "INVOKE_DEFAULT"
-        for name in ("make_periodic", "analyze", "optimize", "select_fault"):
-            self.layout.operator(f"shellads.{name}")
+        for group in (
+            ("make_periodic", "select_fault"),
+            ("analyze", "copy_results", "show", "hide"),
+            ("optimize", "stop", "revert"),
+            ("export",),
+        ):
+            for name in group:
+                self.layout.operator(f"shellads.{name}")
+            self.layout.separator()
 
 
 def _add_entry(menu: Menu, context: Context) -> None:

@@ -51,3 +51,15 @@ def write_polygons(mesh: Mesh, polygons: Polygons, smooth: bool = True) -> None:
     mesh.update(calc_edges=True)
     if not smooth:
         mesh.shade_flat()
+
+
+def paint(mesh: Mesh, name: str, values: Floats, colours: Floats) -> None:
+    """Store a value and an sRGB colour for each vertex."""
+    mesh.attributes.new("Value", "FLOAT", "POINT").data.foreach_set(
+        "value", values.astype(np.float32)
+    )
+    layer = mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
+    layer.data.foreach_set(
+        "color_srgb", np.column_stack([colours, np.ones(len(values))]).astype(np.float32).ravel()
+    )
+    mesh.color_attributes.active_color = layer

@@ -3,19 +3,41 @@
 A surface lives in the object's own axes, with the object's scale applied.
 """
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
-from bpy.types import Context, Object
+from bpy.types import ID, Context, Object
 from scipy.spatial import cKDTree
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError, TopologyError
 from ..solver.surface.intake.pipeline import from_polygons
 from ..solver.surface.intake.polygons import require_size
+from ..solver.surface.intake.tile import cut_tile
 from ..solver.surface.periodic import PeriodicSurface, as_indices, as_points
 from . import results
 from .meshes import Polygons, column, read_polygons, triangles, write_polygons
 from .transforms import require_upright, scale_of
+
+
+def find(blocks: Iterable[ID], session_uid: int | None) -> ID | None:
+    """A data-block by the number that stays with it through renaming and undo."""
+    return next((block for block in blocks if block.session_uid == session_uid), None)
+
+
+@contextmanager
+def object_mode(obj: Object | None) -> Iterator[None]:
+    """Leave Edit Mode, which stores the user's edits, and come back afterwards."""
+    mode = obj.mode if obj else "OBJECT"
+    if mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    try:
+        yield
+    finally:
+        if mode != "OBJECT" and bpy.context.view_layer.objects.active == obj:
+            bpy.ops.object.mode_set(mode=mode)
 
 
 def evaluated_polygons(context: Context, obj: Object) -> Polygons:
@@ -39,27 +61,22 @@ def read_surface(context: Context, obj: Object, cell: Floats | None = None) -> P
     if "fault" in results.read(obj):
         results.update(obj, fault=None)
     if own.get("digest") == polygons.digest():
-        lengths = own["cell"] * np.abs(scale)
+        lengths, origin = results.read_box(own, scale)
         if cell is None or np.allclose(cell, lengths, rtol=1e-5, atol=0):
             glued = from_polygons(points, corners, polygons.sizes, lengths, remeshing=False)
-            return PeriodicSurface(
-                glued.vertices, glued.faces, lengths, own["centre"] * scale - lengths / 2
-            )
+            return PeriodicSurface(glued.vertices, glued.faces, lengths, origin)
     return from_polygons(points, corners, polygons.sizes, cell)
 
 
-def write_surface(obj: Object, surface: PeriodicSurface) -> None:
+def write_surface(obj: Object, surface: PeriodicSurface, scale: Floats | None = None) -> None:
     """Overwrite the object's mesh, which must be one that ``writable`` or ``new_object`` made."""
-    points, faces = surface.to_mesh()
-    scale = scale_of(obj)
+    points, faces, _ = cut_tile(surface)
+    scale = scale_of(obj) if scale is None else scale
     polygons = triangles(points / scale, faces)
     write_polygons(obj.data, polygons)
-    cell, centre = surface.cell / np.abs(scale), (surface.origin + surface.cell / 2) / scale
-    results.update(
-        obj, box={"digest": polygons.digest(), "cell": cell.tolist(), "centre": centre.tolist()}
-    )
-    if any(obj.shellads.cell):
-        obj.shellads.cell = surface.cell
+    results.update(obj, box={"digest": polygons.digest()} | results.box_record(surface, scale))
+    if any(obj.shellads.mesh_cell):
+        obj.shellads.mesh_cell = surface.cell / np.abs(scale)
 
 
 def mark_fault(obj: Object, error: TopologyError) -> None:
@@ -77,7 +94,7 @@ def new_object(context: Context, name: str) -> Object:
     """An empty mesh object, selected and active."""
     obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     context.collection.objects.link(obj)
-    for other in context.selected_objects:
+    for other in context.view_layer.objects.selected[:]:
         other.select_set(False)
     obj.select_set(True)
     context.view_layer.objects.active = obj
@@ -117,5 +134,6 @@ def writable(context: Context, obj: Object) -> Object:
     own = results.read(obj).get("box", {}).get("digest") == shown.digest()
     if not (own and obj.shellads.input_mesh):
         obj.shellads.input_mesh = old
+        results.update(obj, input_box=results.read(obj).get("box"))
     obj.data = mesh
     return obj

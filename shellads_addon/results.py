@@ -1,13 +1,17 @@
 """``obj.shellads``: the results that are saved with an object."""
 
 import json
+from functools import lru_cache
 
 import numpy as np
-from bpy.props import FloatVectorProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, FloatVectorProperty, PointerProperty, StringProperty
 from bpy.types import Mesh, Object, PropertyGroup
 
+from ..solver.arrays import Floats
 from ..solver.elasticity.analysis import Analysis
 from ..solver.records import FORMAT, Record, analysis_record, require_format
+from ..solver.surface.periodic import PeriodicSurface
+from . import freshness
 from .transforms import scale_of
 
 
@@ -17,6 +21,11 @@ def _get_cell(self: PropertyGroup) -> tuple[float, ...]:
 
 def _set_cell(self: PropertyGroup, cell: tuple[float, ...]) -> None:
     self.mesh_cell = cell / np.maximum(abs(scale_of(self.id_data)), 1e-30)
+
+
+def _is_stale(self: PropertyGroup) -> bool:
+    source = peek(self.id_data).get("source")
+    return bool(source and freshness.change_since(self.id_data, source))
 
 
 class ShellADSResults(PropertyGroup):
@@ -32,17 +41,28 @@ class ShellADSResults(PropertyGroup):
     tensor: FloatVectorProperty(
         name="Tensor", description="Stiffness over density from the last analysis", size=(6, 6)
     )
+    is_stale: BoolProperty(
+        name="Out of Date",
+        description="Whether the mesh or the material has changed since the last analysis",
+        get=_is_stale,
+    )
     record: StringProperty(name="Record", description="All results, as JSON with a format version")
     input_mesh: PointerProperty(
         type=Mesh, name="Input", description="The mesh as it was before ShellADS changed it"
     )
 
 
+@lru_cache(maxsize=4)
+def _parsed(text: str) -> Record:
+    """The sidebar reads the record many times in each redraw. Callers do not change it."""
+    return json.loads(text)
+
+
 def read(obj: Object) -> Record:
     text = obj.shellads.record
     if not text:
         return {"format": FORMAT}
-    return require_format(json.loads(text), f"The result stored on '{obj.name}'")
+    return require_format(_parsed(text), f"The result stored on '{obj.name}'")
 
 
 def peek(obj: Object | None) -> Record:
@@ -59,6 +79,43 @@ def update(obj: Object, **parts: object) -> None:
     obj.shellads.record = json.dumps(record)
 
 
-def store_analysis(obj: Object, analysis: Analysis) -> None:
-    update(obj, analysis=analysis_record(analysis))
+def box_record(surface: PeriodicSurface, scale: Floats) -> Record:
+    """The cell in the mesh's own coordinates, so that it follows the object's scale."""
+    centre = (surface.origin + surface.cell / 2) / scale
+    return {"periods": (surface.cell / np.abs(scale)).tolist(), "centre": centre.tolist()}
+
+
+def read_box(box: Record, scale: Floats) -> tuple[Floats, Floats]:
+    """The periods and the lower corner."""
+    cell = box["periods"] * np.abs(scale)
+    return cell, box["centre"] * scale - cell / 2
+
+
+def store_analysis(
+    obj: Object, analysis: Analysis, source: Record, surface: PeriodicSurface
+) -> None:
+    source = source | box_record(surface, np.array(source["scale"]))
+    update(obj, analysis=analysis_record(analysis), source=source)
     obj.shellads.tensor = analysis.tensor.tolist()
+
+
+def current_run(obj: Object) -> Record | None:
+    """The run that made the object's mesh, unless the mesh has changed since."""
+    run = peek(obj).get("run")
+    return run if run and freshness.change_since(obj, run["source"]) in ("", "material") else None
+
+
+def comparable_before(obj: Object) -> Record | None:
+    """The analysis of the run's input, if it was for the same solid and wall as the stored one."""
+    before, after = peek(obj).get("before"), peek(obj).get("analysis")
+    if not (before and after and current_run(obj)):
+        return None
+    same = {
+        name: np.isclose(before[name], after[name], 1e-5, 0)
+        for name in ("young", "poisson", "thickness", "density")
+    }
+    return (
+        before
+        if same["young"] and same["poisson"] and (same["thickness"] or same["density"])
+        else None
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +10,23 @@ import bpy
 from bpy.types import Context, Object
 
 from ..solver.arrays import Floats
-from ..solver.design.loop import Optimization, optimize_steps
-from ..solver.records import run_record
-from . import results
+from ..solver.design.loop import STOPPED, Optimization, optimize_steps
+from ..solver.records import Record, analysis_record, run_record
+from . import freshness, results
 from .filling import bmesh_cap
-from .objects import read_surface, writable, write_surface
+from .objects import find, object_mode, read_surface, writable, write_surface
+from .transforms import scale_of
 
 current: Run | None = None
+
+
+def can_continue(obj: Object, objective: str) -> bool:
+    """Whether the object is just as a run for this objective left it."""
+    record = results.peek(obj)
+    run = record.get("run")
+    return bool(
+        run and run["objective"] == objective and not freshness.change_since(obj, run["source"])
+    )
 
 
 class Run:
@@ -30,60 +41,122 @@ class Run:
         obj = context.active_object
         self.objective, self.surface = objective, read_surface(context, obj, cell)
         self._steps = optimize_steps(self.surface, objective, fill=bmesh_cap, **settings)
-        self._object_id, self._written = obj.session_uid, False
+        self._ids, self._scale = (obj.session_uid, obj.data.session_uid), scale_of(obj)
+        self._material = freshness.source_of(obj)["material"]
+        self._earlier = results.read(obj) if can_continue(obj, objective) else {}
+        input_mesh = obj.shellads.input_mesh
+        self._original = self._ids, input_mesh and input_mesh.session_uid, obj.shellads.record
+        self._before: Record = {}
         self.state: Optimization | None = None
+        self.record: Record = {}
+        self.stop_requested = False
+        self.release: Callable[[], None] = lambda: None
 
     @property
     def target(self) -> Object | None:
-        found = (obj for obj in bpy.data.objects if obj.session_uid == self._object_id)
-        return next((obj for obj in found if obj.users_scene), None)
+        """None once the object is deleted, or has been given another mesh."""
+        obj = find(bpy.data.objects, self._ids[0])
+        return obj if obj and obj.users_scene and obj.data.session_uid == self._ids[1] else None
 
     @property
     def finished(self) -> bool:
         return bool(self.state and self.state.stop_reason)
 
-    def advance(self, context: Context) -> bool:
+    def advance(self) -> bool:
         """Do one short piece of work. Return whether it ended an iteration."""
         state = next(self._steps)
-        if state is not None:
-            self._show(context, state)
-        return state is not None
+        if state is None:
+            return False
+        if self.state is None:
+            self._begin(state)
+        self.state = state
+        self.show(best=self.finished)
+        return True
 
-    def stop(self, context: Context, reason: str) -> None:
+    def stop(self, reason: str = STOPPED) -> None:
         """End now, with the best shape so far."""
         if self.state and not self.finished:
-            self._show(context, replace(self.state, stop_reason=reason))
+            self.state = replace(self.state, stop_reason=reason)
+            self.show(best=True)
 
-    def _show(self, context: Context, state: Optimization) -> None:
-        self.state, obj = state, self.target
-        if obj is None or obj.mode != "OBJECT":
+    def _begin(self, first: Optimization) -> None:
+        """Carry on the earlier history only if this run measures the same thing."""
+        value = self._earlier.get("run", {}).get("value")
+        if value is None or abs(first.value - value) > 1e-3 * abs(value):
+            self._earlier = {}
+        self._before = self._earlier.get("before") or analysis_record(first.analysis)
+
+    def _history(self, history: list[Record]) -> list[Record]:
+        earlier = self._earlier["run"]["history"] if self._earlier else history[:1]
+        offsets = {name: earlier[-1][name] - history[0][name] for name in ("iteration", "seconds")}
+        return earlier + [
+            step | {name: step[name] + offsets[name] for name in offsets} for step in history[1:]
+        ]
+
+    def show(self, best: bool) -> None:
+        """Write the best or the latest shape to the object, with the results that go with it."""
+        state, obj = self.state, self.target
+        if state is None or obj is None:
             return
-        if len(state.history) > 1:
-            if not self._written:
-                obj, self._written = writable(context, obj), True
-                self._object_id = obj.session_uid
-            write_surface(obj, state.surface if state.stop_reason else state.latest)
-        results.store_analysis(obj, state.analysis)
-        results.update(obj, run=run_record(state, self.objective))
+        shown = state.surface if best else state.latest
+        self.record = run_record(state, self.objective)
+        self.record["history"] = self._history(self.record["history"])
+        with object_mode(obj):
+            if len(state.history) > 1:
+                if self._ids == self._original[0]:
+                    obj = writable(bpy.context, obj)
+                    self._ids = obj.session_uid, obj.data.session_uid
+                write_surface(obj, shown, self._scale)
+            source = freshness.source_of(obj, self._scale) | {"material": self._material}
+        if shown is state.surface:
+            results.store_analysis(obj, state.analysis, source, shown)
+        results.update(obj, run=self.record | {"source": source}, before=self._before, repairs=None)
+
+    def roll_back(self) -> None:
+        """Put the object back as the run found it."""
+        (object_id, mesh_id), input_id, record = self._original
+        obj, mesh = self.target, find(bpy.data.meshes, mesh_id)
+        if obj and mesh and obj.session_uid == object_id and obj.mode == "OBJECT":
+            obj.data, obj.shellads.record = mesh, record
+            obj.shellads.input_mesh = find(bpy.data.meshes, input_id)
+
+
+def end() -> None:
+    """Let go of the current run, its timer and its status text."""
+    global current
+    if current is not None:
+        current, run = None, current
+        run.release()
 
 
 @bpy.app.handlers.persistent
-def _abandon(*_: object) -> None:
-    """Blender is about to replace the data that the run writes to."""
-    global current
-    current = None
+def _before_undo(*_: object) -> None:
+    """Undo takes unchanged what it has no step for, so the run's changes must go first."""
+    if current is not None:
+        current.roll_back()
+    end()
 
 
-def _handler_lists() -> tuple[list[Any], ...]:
-    return bpy.app.handlers.undo_pre, bpy.app.handlers.redo_pre, bpy.app.handlers.load_pre
+@bpy.app.handlers.persistent
+def _before_load(*_: object) -> None:
+    end()
 
 
-def register() -> None:
-    for handlers in _handler_lists():
-        handlers.append(_abandon)
+@bpy.app.handlers.persistent
+def _before_save(*_: object) -> None:
+    if current is not None:
+        current.show(best=True)
 
 
-def unregister() -> None:
-    _abandon()
-    for handlers in _handler_lists():
-        handlers.remove(_abandon)
+HANDLERS = {
+    "undo_pre": _before_undo,
+    "redo_pre": _before_undo,
+    "load_pre": _before_load,
+    "save_pre": _before_save,
+}
+
+
+def reset() -> None:
+    if current is not None:
+        current.stop()
+    end()

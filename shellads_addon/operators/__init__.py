@@ -1,1 +1,30 @@
-"""One operator for each verb."""
+"""One file for each verb."""
+
+from . import (
+    add_surface,
+    analyze,
+    copy_results,
+    export,
+    make_periodic,
+    optimize,
+    revert,
+    select_fault,
+    show,
+    terms,
+)
+
+OPERATORS = (
+    add_surface.SHELLADS_OT_add_surface,
+    make_periodic.SHELLADS_OT_make_periodic,
+    select_fault.SHELLADS_OT_select_fault,
+    analyze.SHELLADS_OT_analyze,
+    copy_results.SHELLADS_OT_copy_results,
+    show.SHELLADS_OT_show,
+    show.SHELLADS_OT_hide,
+    terms.SHELLADS_OT_add_term,
+    terms.SHELLADS_OT_remove_term,
+    optimize.SHELLADS_OT_optimize,
+    optimize.SHELLADS_OT_stop,
+    revert.SHELLADS_OT_revert,
+    export.SHELLADS_OT_export,
+)

@@ -1,50 +1,45 @@
 """Add Surface."""
 
-from bpy.props import (
-    BoolProperty,
-    FloatProperty,
-    FloatVectorProperty,
-    IntProperty,
-    StringProperty,
-)
+from bpy.props import StringProperty
 from bpy.types import Context
 
 from ...solver.surface.library import FAMILIES, generate
 from ...solver.surface.library.families import find_family
 from ..objects import new_object, write_surface
-from .base import ObjectOperator
+from ..settings.keywords import chosen, is_given, keywords
+from ..settings.surface import SURFACE
+from .base import BUSY, ObjectOperator, is_busy
 
 
+@keywords(SURFACE)
 class SHELLADS_OT_add_surface(ObjectOperator):
     """Add one cell of a periodic surface"""
 
     bl_idname = "shellads.add_surface"
     bl_label = "Add Surface"
 
-    family: StringProperty(name="Family", default="gyroid")
-    minimal: BoolProperty(name="Minimal")
-    level: FloatProperty(name="Level")
-    cell: FloatVectorProperty(
-        name="Cell", description="The three periods", default=(2, 2, 2), subtype="XYZ_LENGTH"
+    family: StringProperty(
+        name="Family",
+        description="The name of a family, or a formula in x, y and z",
+        search=lambda self, context, text: [family.label for family in FAMILIES.values()],
+        options={"SKIP_SAVE"},
     )
-    edge_length: FloatProperty(name="Edge Length", soft_min=0, unit="LENGTH")
-    perturbation: FloatProperty(name="Perturbation", soft_min=0, soft_max=0.5)
-    seed: IntProperty(name="Seed", min=0)
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return True
+        cls.poll_message_set(BUSY)
+        return not is_busy()
 
     def work(self, context: Context) -> None:
-        surface = generate(
-            self.family,
-            self.minimal,
-            level=self.level,
-            cell=self.cell[:],
-            edge_length=self.edge_length or None,
-            perturbation=self.perturbation,
-            seed=self.seed,
-        )
+        sidebar = context.scene.shellads.surface
+        # Filled in, so that the Adjust Last Operation panel starts from what was used.
+        if not is_given(self, "family"):
+            typed = sidebar.family == "FORMULA"
+            self.family = sidebar.formula if typed else FAMILIES[sidebar.family].label
+        settings = chosen(self, sidebar, *SURFACE)
+        for name, value in settings.items():
+            setattr(self, name, value or 0)
+        surface = generate(self.family, **settings | {"cell": self.cell[:]})
         key = find_family(self.family)
         obj = new_object(context, FAMILIES[key].label if key else "Formula")
         obj.location = context.scene.cursor.location

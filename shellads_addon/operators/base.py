@@ -1,36 +1,26 @@
 """What the operators share: who may run, and how a refusal is reported."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import bpy
-from bpy.types import Context, Object, Operator
+from bpy.types import Context, Operator
 
 from ...solver.errors import ShellADSError, TopologyError
 from .. import running
-from ..objects import mark_fault
+from ..objects import mark_fault, object_mode
+
+BUSY = "An optimization is running. Stop it with Esc first"
+
+
+def is_busy() -> bool:
+    return running.current is not None
 
 
 def obstacle(context: Context) -> str:
     """Why the active object cannot be worked on now, or nothing."""
-    if running.current is not None:
-        return "An optimization is running. Stop it with Esc first"
+    if is_busy():
+        return BUSY
     if context.active_object is None or context.active_object.type != "MESH":
         return "Select a mesh object, or add a surface"
     return ""
-
-
-@contextmanager
-def object_mode(obj: Object | None) -> Iterator[None]:
-    """Leave Edit Mode, which stores the user's edits, and come back afterwards."""
-    mode = obj.mode if obj else "OBJECT"
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
-    try:
-        yield
-    finally:
-        if mode != "OBJECT" and bpy.context.active_object == obj:
-            bpy.ops.object.mode_set(mode=mode)
 
 
 class ObjectOperator(Operator):

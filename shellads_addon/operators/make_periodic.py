@@ -4,7 +4,7 @@ from bpy.types import Context
 
 from .. import results
 from ..objects import read_surface, writable, write_surface
-from ..settings import CELL, given_cell
+from ..settings.keywords import CELL, given_cell
 from .base import ObjectOperator
 
 

@@ -1,23 +1,26 @@
-"""Optimize: modal from the interface, blocking from a script."""
+"""Optimize, modal from the interface and blocking from a script, and Stop."""
 
 import sys
+import time
+import traceback
 
 import bpy
-from bpy.types import Context, Event
+from bpy.types import Context, Event, Operator
 
-from ...solver.design.loop import STOPPED
-from ...solver.design.settings import OPTIONS
 from ...solver.errors import ShellADSError
-from ...solver.records import run_record
-from ...solver.summary import outcome_line, progress_line
+from ...solver.views.summary import outcome_line, progress_line
 from .. import running
-from ..settings import CELL, chosen, given_cell, keywords
+from ..overlay import redraw
+from ..settings.keywords import CELL, chosen, given_cell, keywords
+from ..settings.material import MATERIAL, chosen_material
+from ..settings.objective import TEXT, chosen_objective
+from ..settings.options import SEARCH
 from .base import ObjectOperator
 
-SETTINGS = ("objective", *OPTIONS)
+TIME_SLICE = 0.04
 
 
-@keywords(*SETTINGS)
+@keywords(TEXT | MATERIAL | SEARCH)
 class SHELLADS_OT_optimize(ObjectOperator):
     """Reshape the active surface to be stiffer. Esc stops and keeps the best shape so far"""
 
@@ -28,48 +31,104 @@ class SHELLADS_OT_optimize(ObjectOperator):
     cell: CELL
 
     def _start(self, context: Context) -> running.Run:
-        settings = chosen(self, context, *SETTINGS)
-        run = running.Run(context, given_cell(self), settings.pop("objective"), settings)
+        sidebar = context.scene.shellads
+        settings = chosen(self, sidebar, *SEARCH) | chosen_material(self, sidebar)
+        run = running.Run(context, given_cell(self), chosen_objective(self, sidebar), settings)
         self.tell("INFO", run.surface.repairs)
         return run
 
     def _conclude(self, run: running.Run) -> None:
         if run.state:
-            self.tell("INFO", (outcome_line(run_record(run.state, run.objective)),))
+            self.tell("INFO", (outcome_line(run.record),))
             self.tell("WARNING", run.state.warnings)
 
     def work(self, context: Context) -> None:
         run = self._start(context)
-        while not run.finished:
-            if run.advance(context) and run.state and not run.finished:
-                print(progress_line(run.state), file=sys.stderr)
+        try:
+            while not run.finished:
+                if run.advance() and run.state and not run.finished:
+                    print(progress_line(run.state), file=sys.stderr)
+        finally:
+            run.stop()
         self._conclude(run)
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if bpy.app.background:
             return self.execute(context)
-        bpy.ops.object.mode_set(mode="OBJECT")
+        if context.active_object.mode != "OBJECT":
+            bpy.ops.object.mode_set(mode="OBJECT")
         try:
             self._run = running.current = self._start(context)
         except ShellADSError as error:
             return self.refuse(error)
-        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+        timer = context.window_manager.event_timer_add(0.01, window=context.window)
+
+        def release() -> None:
+            bpy.context.window_manager.event_timer_remove(timer)
+            _set_status(None)
+            redraw()
+
+        self._run.release = release
+        _set_status("ShellADS: starting. Esc stops")
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
+
+    def _advance(self, run: running.Run) -> None:
+        deadline = time.perf_counter() + TIME_SLICE
+        try:
+            while time.perf_counter() < deadline:
+                if run.advance() and run.state:
+                    _set_status(f"ShellADS: {progress_line(run.state)}. Esc stops")
+                    redraw()
+                    return
+        except Exception as error:  # whatever went wrong, the best shape so far is worth keeping
+            traceback.print_exc()
+            self.report({"ERROR"}, f"Optimization failed, and the best shape was kept: {error}")
+            run.stop(f"failed: {error}")
+            run.stop_requested = True
 
     def modal(self, context: Context, event: Event) -> set[str]:
         run = self._run
         if running.current is not run or run.target is None:
             self.cancel(context)
             return {"CANCELLED", "PASS_THROUGH"}
-        if event.type == "ESC" or run.target.mode != "OBJECT":
-            run.stop(context, STOPPED)
-        elif event.type != "TIMER" or not run.advance(context) or not run.finished:
-            return {"PASS_THROUGH"}
-        self.cancel(context)
+        # Undo ends the run first, so that it restores the input and redo brings the result back.
+        undo = event.value == "PRESS" and event.type == "Z" and (event.ctrl or event.oskey)
+        escape = event.value == "PRESS" and event.type == "ESC"
+        if escape or undo or run.stop_requested or run.target.mode != "OBJECT":
+            run.stop()
+        else:
+            if event.type == "TIMER":
+                self._advance(run)
+            if not run.finished:
+                return {"PASS_THROUGH"}
+        running.end()
         self._conclude(run)
-        return {"FINISHED"}
+        return {"FINISHED"} if escape else {"FINISHED", "PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
-        context.window_manager.event_timer_remove(self._timer)
-        running.current = None
+        if running.current is self._run:
+            running.end()
+
+
+def _set_status(text: str | None) -> None:
+    for window in bpy.context.window_manager.windows:
+        with bpy.context.temp_override(window=window):
+            window.workspace.status_text_set(text)
+
+
+class SHELLADS_OT_stop(Operator):
+    """Stop optimizing and keep the best shape so far"""
+
+    bl_idname = "shellads.stop"
+    bl_label = "Stop Optimizing"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("No optimization is running")
+        return running.current is not None
+
+    def execute(self, context: Context) -> set[str]:
+        if running.current is not None:
+            running.current.stop_requested = True
+        return {"FINISHED"}

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from ..elasticity.analysis import homogenize
 from ..elasticity.modes import softest_modes
 from ..records import analysis_record
-from ..summary import as_text, number
-from .common import add_input, add_json, add_material, add_wall, picked, read_input, tell
+from ..views.report import write_report
+from ..views.summary import as_text, number
+from .common import add_input, add_material, add_outputs, add_wall, picked, read_input, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_material(parser)
     parser.add_argument("--check-accuracy", action="store_true", help="compare with a finer mesh")
     parser.add_argument("--modes", type=int, metavar="N", help="list the N softest modes")
-    add_json(parser)
+    add_outputs(parser)
 
 
 def run(options: Namespace) -> int:
@@ -32,6 +34,8 @@ def run(options: Namespace) -> int:
         energies = softest_modes(surface, options.modes, analysis.thickness, **material).energies
         record["mode_energies"] = energies.tolist()
         text += f"\n{'Softest modes':<20}{' '.join(map(number, energies))}"
+    if options.report:
+        write_report(options.report, Path(options.file).name, surface, analysis)
     tell("warning", analysis.warnings)
     print(json.dumps(record) if options.json else text)
     return 0

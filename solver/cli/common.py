@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import Any
 
+from ..files import require_writable
 from ..surface.intake import load
 from ..surface.periodic import PeriodicSurface
 
@@ -31,7 +32,8 @@ def add_material(parser: ArgumentParser) -> None:
     parser.add_argument("--poisson", type=float, default=0.3, help="Poisson's ratio (default: 0.3)")
 
 
-def add_json(parser: ArgumentParser) -> None:
+def add_outputs(parser: ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="FILE", help="write an HTML report")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -46,6 +48,8 @@ def tell(label: str, lines: Iterable[str]) -> None:
 
 
 def read_input(options: Namespace) -> PeriodicSurface:
+    if getattr(options, "report", None):
+        require_writable(options.report, (".html",))
     surface = load(options.file, options.cell)
     tell("repaired", surface.repairs)
     return surface

@@ -6,15 +6,17 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from pathlib import Path
 
 from ..design.loop import STOPPED, optimize_steps
 from ..design.settings import METHODS, OPTIONS
 from ..files import require_writable
 from ..records import analysis_record, run_record
-from ..summary import outcome_line, progress_line
 from ..surface.intake.files import SUFFIXES
 from ..surface.saving import save
-from .common import add_input, add_json, add_material, add_wall, picked, read_input, tell
+from ..views.report import write_report
+from ..views.summary import outcome_line, progress_line
+from .common import add_input, add_material, add_outputs, add_wall, picked, read_input, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,14 +31,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--min-gap", type=float, default=0.0, help="keep sheets this far apart")
     parser.add_argument("--keep-topology", action="store_true", help="do no surgery")
     parser.add_argument("--quiet", action="store_true", help="print no progress")
-    add_json(parser)
+    add_outputs(parser)
 
 
 def run(options: Namespace) -> int:
     require_writable(options.out, SUFFIXES)
     steps = optimize_steps(read_input(options), options.objective, **picked(options, *OPTIONS))
     states = filter(None, steps)
-    state = next(states)
+    first = state = next(states)
     try:
         for state in states:
             if not (options.quiet or state.stop_reason):
@@ -46,5 +48,8 @@ def run(options: Namespace) -> int:
     save(state.surface, options.out)
     tell("warning", state.warnings)
     record = run_record(state, options.objective) | {"analysis": analysis_record(state.analysis)}
+    if options.report:
+        name = Path(options.out).name
+        write_report(options.report, name, state.surface, state.analysis, first.analysis, record)
     print(json.dumps(record) if options.json else outcome_line(record))
     return int(state.stop_reason.startswith("failed"))

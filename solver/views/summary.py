@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Floats
-from .design.loop import Optimization
-from .elasticity.analysis import Analysis
-from .records import Record, analysis_record
+from ..arrays import Floats
+from ..design.loop import Optimization
+from ..elasticity.analysis import Analysis
+from ..records import Record, analysis_record
+
+THIN = (
+    "C_A is the limit of a wall of no thickness, computed on this mesh. On a lattice it keeps "
+    "changing as the mesh is refined: design with the stiffness at your own wall."
+)
 
 
 def number(value: float | None) -> str:
@@ -64,6 +69,15 @@ def wall_figures(analysis: Analysis) -> list[tuple[str, str]]:
     return rows
 
 
+def comparison(analysis: Analysis, before: Analysis | None = None) -> list[tuple[str, ...]]:
+    """All figures as rows: the label, the value ``before`` if there is one, and the value."""
+    rows = figures(analysis) + wall_figures(analysis)
+    if before is None:
+        return list(rows)
+    earlier = dict(figures(before) + wall_figures(before))
+    return [(label, earlier.get(label, "-"), value) for label, value in rows]
+
+
 def _grid(tensor: Floats) -> list[str]:
     cells = tensor_cells(tensor, 5)
     width = max(len(cell) for row in cells for cell in row) + 2
@@ -86,7 +100,8 @@ def progress_line(state: Optimization) -> str:
 
 def outcome_line(run: Record) -> str:
     first, last = run["history"][0], run["history"][-1]
+    reason = run["stop_reason"] or "unfinished"
     return (
         f"{run['objective']}: {number(first['value'])} to {number(run['value'])} in "
-        f"{last['iteration']} iterations, {last['seconds']:.1f} s; {run['stop_reason']}"
+        f"{last['iteration']} iterations, {last['seconds']:.1f} s; {reason}"
     )

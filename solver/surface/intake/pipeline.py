@@ -9,14 +9,14 @@ from ...arrays import Floats, Ints, Mask
 from ...errors import TopologyError
 from ..periodic import PeriodicSurface, as_cell, as_points
 from ..sheets import keep_sheets, periodic_ranks
-from .tile import uncut
+from .blocks import folded, two_sided
 from .cleaning import clean
 from .closing import close, require_sheet
 from .gluing import glue
 from .patch import Patch
 from .polygons import Faces, flatten, triangulate
 from .quality import improve, with_short_edges
-from .blocks import folded, two_sided
+from .tile import uncut
 
 
 def _sides(lengths: Floats) -> str:

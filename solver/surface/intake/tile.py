@@ -11,11 +11,11 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
-from .cleaning import proper_faces
-from .patch import Patch
 from ..periodic import PeriodicSurface
 from ..remesh.split import split_faces
 from ..topology import drop_unused
+from .cleaning import proper_faces
+from .patch import Patch
 
 CLEARANCE = 2e-5
 """How far, in periods, a cut stays from every vertex, so that single precision keeps its pieces."""

@@ -1,0 +1,18 @@
+"""Analyze and optimize a mesh in a Blender that has the extension installed.
+
+Usage: blender --background --python examples/optimize_file.py -- CELL.obj RESULT.obj
+"""
+
+import sys
+
+import bpy
+import numpy as np
+
+source, target = sys.argv[-2:]
+axes = {"forward_axis": "Y", "up_axis": "Z"}
+bpy.ops.wm.obj_import(filepath=source, **axes)
+bpy.ops.shellads.analyze(thickness=0.02)
+print(np.array(bpy.context.active_object.shellads.tensor).round(4))
+bpy.ops.shellads.optimize(objective="bulk", thickness=0.02)
+print(np.array(bpy.context.active_object.shellads.tensor).round(4))
+bpy.ops.wm.obj_export(filepath=target, export_selected_objects=True, export_materials=False, **axes)

@@ -1,0 +1,29 @@
+"""Copy Results."""
+
+from bpy.types import Context
+
+from ...solver.records import read_analysis
+from ...solver.views.summary import as_text
+from .. import results
+from .base import ObjectOperator
+
+
+class SHELLADS_OT_copy_results(ObjectOperator):
+    """Copy the tensor and the engineering constants to the clipboard"""
+
+    bl_idname = "shellads.copy_results"
+    bl_label = "Copy Results"
+    bl_options: set[str] = set()
+
+    @classmethod
+    def missing(cls, context: Context) -> str:
+        return "" if "analysis" in results.peek(context.active_object) else "Press Analyze first"
+
+    def execute(self, context: Context) -> set[str]:
+        obj = context.active_object
+        note = "Out of date: the mesh or the material has changed.\n" * obj.shellads.is_stale
+        context.window_manager.clipboard = note + as_text(
+            read_analysis(results.read(obj)["analysis"])
+        )
+        self.report({"INFO"}, "Copied the results")
+        return {"FINISHED"}

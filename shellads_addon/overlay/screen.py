@@ -1,0 +1,114 @@
+"""Drawn flat on the viewport: the legend, the names of the axes and the convergence plot."""
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from bpy.types import Context, Object
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from gpu_extras.batch import batch_for_shader
+from mathutils import Vector
+from numpy.typing import ArrayLike
+
+from ...solver.records import Record
+from ...solver.views.summary import number
+from ...solver.views.svg import history_points
+from .. import results, running
+from . import gallery
+from .scene import AXIS_COLOURS
+
+Colour = tuple[float, float, float, float]
+WIDTH, MARGIN = 300, 16
+INK, FAINT, GROUND = (0.92, 0.92, 0.92, 1.0), (0.65, 0.65, 0.65, 1.0), (0.08, 0.08, 0.08, 0.85)
+CURVE, SURGERY = (0.35, 0.65, 1.0, 1.0), (1.0, 0.5, 0.15, 1.0)
+
+
+class Canvas:
+    """Draws in interface units from a corner of its own."""
+
+    def __init__(self, x: float, y: float) -> None:
+        self.scale, self.corner = bpy.context.preferences.system.ui_scale, np.array([x, y])
+
+    def _pixels(self, points: ArrayLike) -> np.ndarray:
+        return (self.corner + self.scale * np.asarray(points)).astype(np.float32)
+
+    def box(self, x: float, y: float, width: float, height: float, colour: ArrayLike) -> None:
+        corners = self._pixels([(x, y), (x + width, y), (x, y + height), (x + width, y + height)])
+        shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+        gpu.state.blend_set("ALPHA")
+        shader.uniform_float("color", colour)
+        batch_for_shader(shader, "TRI_STRIP", {"pos": corners}).draw(shader)
+
+    def line(self, points: ArrayLike, colour: Colour, width: float) -> None:
+        shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+        gpu.state.blend_set("ALPHA")
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("lineWidth", width * self.scale)
+        shader.uniform_float("color", colour)
+        spatial = np.pad(self._pixels(points), ((0, 0), (0, 1)))
+        batch_for_shader(shader, "LINE_STRIP", {"pos": spatial}).draw(shader)
+
+    def text(self, x: float, y: float, words: str, colour: Colour = INK, anchor: float = 0) -> None:
+        blf.size(0, 11 * self.scale)
+        left, bottom = self._pixels((x, y))
+        blf.position(0, left - anchor * blf.dimensions(0, words)[0], bottom, 0)
+        blf.color(0, *colour)
+        blf.draw(0, words)
+
+
+def _legend(canvas: Canvas, exhibit: gallery.Exhibit) -> None:
+    picture, steps = exhibit.picture, 40
+    canvas.box(0, 0, WIDTH, 66, GROUND)
+    canvas.text(12, 48, picture.title)
+    canvas.text(WIDTH - 12, 48, "thin limit, this mesh" * exhibit.thin_limit, FAINT, 1)
+    step = (WIDTH - 24) / steps
+    for place, colour in enumerate(picture.ramp(np.linspace(0, 1, steps))):
+        canvas.box(12 + place * step, 26, step, 14, (*colour, 1))
+    for share, value in zip((0, 0.5, 1), np.linspace(*picture.limits, 3), strict=True):
+        canvas.text(12 + share * (WIDTH - 24), 10, f"{value:.3g}", INK, share)
+
+
+def _plot(canvas: Canvas, run: Record) -> None:
+    points, limits = history_points(run["history"])
+    points = points * [WIDTH - 80, 90] + [64, 32]
+    canvas.box(0, 0, WIDTH, 160, GROUND)
+    canvas.text(12, 140, f"{run['objective'][:28]}: {number(run['value'])}")
+    canvas.line([(64, 126), (64, 28), (WIDTH - 12, 28)], FAINT, 1)
+    for height, value in zip((30, 118), limits, strict=True):
+        canvas.text(58, height, number(value), FAINT, 1)
+    canvas.text(WIDTH - 12, 10, f"iteration {len(points) - 1}", FAINT, 1)
+    if len(points) > 1:
+        canvas.line(points, CURVE, 2)
+    marked = [
+        point for point, step in zip(points, run["history"], strict=True) if step["surgeries"]
+    ]
+    for x, y in [*marked, (68, 14)] if marked else ():
+        canvas.box(x - 3, y - 3, 6, 6, SURGERY)
+    canvas.text(76, 10, "surgery" * bool(marked), FAINT)
+
+
+def _axis_names(context: Context, obj: Object) -> None:
+    if box := gallery.cell_box(obj):
+        cell, origin = box
+        for name, step, colour in zip("XYZ", np.diag(cell), AXIS_COLOURS, strict=True):
+            point = gallery.surface_to_world(obj) @ Vector(origin + 1.06 * step)
+            if place := location_3d_to_region_2d(context.region, context.region_data, point):
+                Canvas(*place).text(0, -4, name, colour, 0.5)
+
+
+def draw() -> None:
+    context = bpy.context
+    obj, sidebar = gallery.subject(context), context.scene.shellads
+    tools = next(region for region in context.area.regions if region.type == "TOOLS")
+    canvas = Canvas(tools.width + MARGIN, 3 * MARGIN)
+    run = running.current.record if running.current else None
+    if obj and not run and sidebar.show_plot:
+        run = results.current_run(obj)
+    if run:
+        _plot(canvas, run)
+        canvas.corner[1] += 168 * canvas.scale
+    if obj and sidebar.show_outline:
+        _axis_names(context, obj)
+    if exhibit := gallery.exhibit_of(obj):
+        _legend(canvas, exhibit)
+    gpu.state.blend_set("NONE")

@@ -1,0 +1,68 @@
+"""What the panels are made of."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from bpy.types import Context, PropertyGroup, UILayout
+
+from ..settings.objective import STRAIN_LABELS
+
+
+class Sidebar:
+    bl_category = "ShellADS"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+
+
+class Folded(Sidebar):
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+def main_button(layout: UILayout, operator: str, icon: str, **options: str) -> None:
+    row = layout.row()
+    row.scale_y = 1.35
+    row.operator(operator, icon=icon, **options)
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: str = "NONE") -> None:
+    """A label that wraps, which Blender's do not."""
+    room = context.region.width / context.preferences.system.ui_scale - (
+        56 if icon == "NONE" else 78
+    )
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for place, line in enumerate(textwrap.wrap(text, max(int(room / 6), 12))):
+        column.label(
+            text=line, icon="BLANK1" if place and icon != "NONE" else icon, translate=False
+        )
+
+
+def paragraphs(layout: UILayout, context: Context, texts: Iterable[str], icon: str) -> None:
+    for text in texts:
+        paragraph(layout, context, text, icon)
+
+
+def table(layout: UILayout, rows: Iterable[Sequence[str]]) -> None:
+    """A label on the left and right-aligned values."""
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    for label, *values in rows:
+        split = column.split(factor=0.64 if len(values) == 1 else 0.44, align=True)
+        split.label(text=label)
+        cells = split.split(align=True)
+        for value in values:
+            cell = cells.row(align=True)
+            cell.alignment = "RIGHT"
+            cell.label(text=value)
+
+
+def fields(layout: UILayout, owner: PropertyGroup, *names: str) -> None:
+    column = layout.column(align=True)
+    for name in names:
+        column.prop(owner, name)
+
+
+def strain_fields(layout: UILayout, owner: PropertyGroup) -> None:
+    grid = layout.grid_flow(columns=2, align=True)
+    for index, label in enumerate(STRAIN_LABELS):
+        grid.prop(owner, "strain", index=index, text=label)

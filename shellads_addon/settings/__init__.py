@@ -1,0 +1,45 @@
+"""``scene.shellads``: the sidebar's settings, which are also the operators' keywords."""
+
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, PointerProperty
+from bpy.types import PropertyGroup
+
+from . import material, objective, pictures, surface
+from .objective import ShellADSTerm
+from .options import OPTIONS
+
+
+class ShellADSSurfaceSettings(PropertyGroup):
+    __annotations__ = surface.SURFACE | surface.CHOICE
+
+
+class ShellADSPictureSettings(PropertyGroup):
+    __annotations__ = dict(pictures.PICTURE)
+
+
+class ShellADSSettings(PropertyGroup):
+    __annotations__ = material.MATERIAL | material.CHOICE | OPTIONS | objective.OBJECTIVE
+
+    surface: PointerProperty(type=ShellADSSurfaceSettings)
+    pictures: PointerProperty(type=ShellADSPictureSettings)
+    first_term: PointerProperty(type=ShellADSTerm)
+    more_terms: CollectionProperty(type=ShellADSTerm)
+    table: EnumProperty(
+        name="Table",
+        description="Which stiffness the table shows",
+        items=[
+            ("RELATIVE", "Per Density", "Stiffness divided by the density: compares shapes", 0),
+            ("ABSOLUTE", "Lattice", "The lattice's own stiffness, in the material's unit", 1),
+        ],
+    )
+    show_outline: BoolProperty(
+        name="Outline", description="Draw the cell's box and its axes", default=True
+    )
+    show_tiles: BoolProperty(name="Tiles", description="Preview the neighbouring cells")
+    show_plot: BoolProperty(
+        name="Convergence Plot",
+        description="Keep the plot of the last run in the viewport",
+        default=True,
+    )
+
+
+CLASSES = (ShellADSTerm, ShellADSSurfaceSettings, ShellADSPictureSettings, ShellADSSettings)

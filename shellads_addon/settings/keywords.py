@@ -1,0 +1,53 @@
+"""Operator keywords that fall back on the sidebar."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from bpy.props import FloatVectorProperty
+from bpy.types import Operator, PropertyGroup
+
+from ...solver.arrays import Floats
+
+Class = TypeVar("Class", bound=type)
+ZERO_IS_NONE = ("density", "max_iterations", "edge_length")
+
+CELL = FloatVectorProperty(
+    name="Period",
+    description="The three periods. Left at 0, the object's are used, or they are found",
+    subtype="XYZ_LENGTH",
+    options={"SKIP_SAVE", "HIDDEN"},
+)
+
+
+def keywords(properties: dict[str, Any]) -> Callable[[Class], Class]:
+    """Give an operator these settings as keywords, which it does not remember between calls."""
+
+    def decorate(cls: Class) -> Class:
+        for name, shared in properties.items():
+            options = {
+                key: value
+                for key, value in shared.keywords.items()
+                if key not in ("update", "attr")
+            }
+            cls.__annotations__[name] = shared.function(**options | {"options": {"SKIP_SAVE"}})
+        return cls
+
+    return decorate
+
+
+def is_given(operator: Operator, *names: str) -> bool:
+    return any(map(operator.properties.is_property_set, names))
+
+
+def chosen(operator: Operator | None, sidebar: PropertyGroup, *names: str) -> dict[str, Any]:
+    """The operator's keywords. One that was left out takes the sidebar's value."""
+    values = {
+        name: getattr(operator if operator and is_given(operator, name) else sidebar, name)
+        for name in names
+    }
+    return values | {name: values[name] or None for name in ZERO_IS_NONE if name in values}
+
+
+def given_cell(operator: Operator) -> Floats | None:
+    return np.array(operator.cell) if any(operator.cell) else None

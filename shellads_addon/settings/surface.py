@@ -1,0 +1,61 @@
+"""Settings of Add Surface."""
+
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
+
+from ...solver.surface.library import FAMILIES
+
+SURFACE = {
+    "minimal": BoolProperty(
+        name="True Minimal Surface",
+        description="Relax the surface to zero mean curvature, the stiffest under pressure",
+    ),
+    "cell": FloatVectorProperty(
+        name="Cell Size", description="The three periods", default=(2, 2, 2), subtype="XYZ_LENGTH"
+    ),
+    "level": FloatProperty(
+        name="Level",
+        description="Value of the formula on the surface. It moves the wall to one side",
+        soft_min=-1,
+        soft_max=1,
+    ),
+    "perturbation": FloatProperty(
+        name="Perturbation",
+        description="Strength of a random change of shape. Each start may lead to another optimum",
+        soft_min=0,
+        soft_max=0.5,
+    ),
+    "seed": IntProperty(name="Seed", description="Chooses the random change", min=0),
+    "edge_length": FloatProperty(
+        name="Edge Length",
+        description="Size of the triangles. 0 takes about 3 % of the cell",
+        soft_min=0,
+        unit="LENGTH",
+    ),
+}
+CHOICE = {
+    # Files store the numbers, so new families go at the end of FAMILIES.
+    "family": EnumProperty(
+        name="Family",
+        description="The kind of surface to add",
+        items=[
+            *(
+                (key, f.label, f"One cell of {f.label}", n)
+                for n, (key, f) in enumerate(FAMILIES.items(), 1)
+            ),
+            ("FORMULA", "Formula", "The zeros of a formula of your own", 0),
+        ],
+        default="gyroid",
+    ),
+    "formula": StringProperty(
+        name="Formula",
+        description="A function of x, y and z that repeats every 2 pi. The surface is where it is 0",
+        default="cos(x) + cos(y) + cos(z)",
+    ),
+}

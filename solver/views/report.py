@@ -1,0 +1,111 @@
+"""A report of an analysis or a run: one HTML file, with no scripts and no links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from ..arrays import Floats
+from ..elasticity import voigt
+from ..elasticity.analysis import Analysis
+from ..files import PathLike, write_text
+from ..records import Record
+from ..surface.periodic import PeriodicSurface
+from ..surface.remesh import remesh
+from . import pictures, summary
+from .svg import history_figure, picture_figure
+
+MOST_FACES = 12_000
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #222; max-width: 62em; margin: 2em auto;
+  padding: 0 1em }
+h1 { overflow-wrap: anywhere } h2 { margin-top: 1.6em; border-bottom: 1px solid #ccc }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+td, th { padding: .12em .7em; text-align: right } tr > :first-child { text-align: left }
+tr:nth-child(even) { background: #f3f3f3 } caption { text-align: left; font-weight: 600 }
+.row { display: flex; flex-wrap: wrap; gap: 1.5em; align-items: flex-start }
+figure { margin: 0; flex: 1 1 17em; max-width: 42em; text-align: center }
+.row figure { max-width: 20em } text { font-size: 12px; fill: #444 }
+.faces path { fill: currentColor; stroke: currentColor; stroke-width: .4 }
+.axis { fill: none; stroke: #777 } .curve { fill: none; stroke: #1f66c1; stroke-width: 2 }
+.surgery { fill: #d9480f } .warning { background: #fff4d6; padding: .5em .8em }
+footer { margin-top: 3em; color: #666; font-size: 13px }
+"""
+
+
+def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    body = line(header, "th") + "".join(line(cells, "td") for cells in rows)
+    return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+
+
+def _tensor(caption: str, tensor: Floats) -> str:
+    rows = zip(voigt.LABELS, summary.tensor_cells(tensor), strict=True)
+    return _table(caption, ("", *voigt.LABELS), ([label, *cells] for label, cells in rows))
+
+
+def _row(parts: Iterable[str]) -> str:
+    return f'<div class="row">{"".join(parts)}</div>'
+
+
+def _paragraphs(lines: Iterable[str], style: str = "") -> str:
+    return "".join(f'<p class="{style}">{escape(line)}</p>' for line in lines)
+
+
+def write_report(
+    path: PathLike,
+    name: str,
+    surface: PeriodicSurface,
+    analysis: Analysis,
+    before: Analysis | None = None,
+    run: Record | None = None,
+) -> None:
+    """``before`` and ``run`` describe the optimization that led to ``surface``, if any."""
+    cell = " x ".join(map(summary.number, surface.cell))
+    intro = (
+        f"Cell {cell}, {len(surface.vertices):,} vertices. Young's modulus "
+        f"{summary.number(analysis.young)}, Poisson's ratio {summary.number(analysis.poisson)}. "
+        "Moduli are in the unit of that Young's modulus, and divided by the relative density "
+        "unless they are called the lattice's own. Shear strains are engineering strains."
+    )
+    parts = [
+        f"<h1>{escape(name)}</h1>",
+        _paragraphs([intro] + [summary.THIN] * (not analysis.thickness)),
+    ]
+    parts.append(
+        _paragraphs(
+            dict.fromkeys([*analysis.warnings, *(run or {}).get("warnings", ())]), "warning"
+        )
+    )
+
+    tensors = [_tensor(summary.tensor_title(analysis), analysis.tensor)]
+    if analysis.thickness:
+        tensors.append(_tensor("C, the lattice's own stiffness", analysis.stiffness))
+    if len(surface.faces) > MOST_FACES:
+        surface = remesh(surface, (2.4 * surface.area / MOST_FACES) ** 0.5, passes=2)
+    tensors.append(picture_figure(pictures.mean_curvature(surface)))
+    header = ("", "Before", "After") if before else ("", "Value")
+    constants = _table("Engineering constants", header, summary.comparison(analysis, before))
+    parts += ["<h2>Stiffness</h2>", _row([constants, f"<div>{'<br>'.join(tensors)}</div>"])]
+    for heading, shown in (("By direction", analysis), ("By direction, before", before)):
+        if shown:
+            plots = (
+                pictures.directional_plot(shown, kind, rows=24) for kind in pictures.DIRECTIONAL
+            )
+            parts += [f"<h2>{heading}</h2>", _row(map(picture_figure, plots))]
+    if run:
+        parts += [
+            "<h2>Optimization</h2>",
+            _paragraphs([summary.outcome_line(run)]),
+            history_figure(run["history"]),
+        ]
+    write_text(
+        path,
+        f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{escape(name)}</title>'
+        f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>\n'
+        + "\n".join(parts)
+        + "\n<footer>Made with ShellADS, after Zhang and Liu, Asymptotic analysis and design of "
+        "linear elastic shell lattice metamaterials, ACM TOG 44(4), 2025.</footer></html>\n",
+    )

@@ -1,0 +1,82 @@
+"""Pictures and the convergence plot as inline SVG."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from ..arrays import Floats, norm, unit
+from ..records import Record
+from .pictures import Picture, lighting
+from .summary import number
+
+_TOWARD = unit(np.array([0.62, -0.62, 0.48]))
+_RIGHT = unit(np.cross([0, 0, 1], _TOWARD))
+_VIEW = np.stack([_RIGHT, np.cross(_RIGHT, _TOWARD), _TOWARD], axis=1)  # y runs down the page
+
+
+def _hex(colour: Floats) -> str:
+    return "#" + bytes(np.rint(255 * colour).astype(np.uint8)).hex()
+
+
+def _text(x: float, y: float, words: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{escape(words)}</text>'
+
+
+def _figure(width: int, height: int, title: str, parts: list[str]) -> str:
+    head = f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(title)}">'
+    return f"<figure>{head}{''.join(parts)}</svg><figcaption>{escape(title)}</figcaption></figure>"
+
+
+def picture_figure(picture: Picture) -> str:
+    """Triangles painted from back to front, with axes and a legend."""
+    centred = picture.points - (picture.points.min(axis=0) + picture.points.max(axis=0)) / 2
+    page = centred @ _VIEW * 135 / max(norm(centred).max(), 1e-300) + [150, 140, 0]
+    colours = picture.colours() * lighting(picture.points, picture.faces)[:, None]
+    faces = picture.faces[np.argsort(page[picture.faces, 2].mean(axis=1))]
+    outline = '<path d="M{:.1f} {:.1f} {:.1f} {:.1f} {:.1f} {:.1f}z" color="{}"/>'
+    parts = ['<g class="faces">']
+    parts += [
+        outline.format(*corners.ravel(), _hex(colour))
+        for corners, colour in zip(page[faces, :2], colours[faces].mean(axis=1), strict=True)
+    ]
+    parts.append("</g>")
+    for name, (x, y, _) in zip("XYZ", _VIEW, strict=True):
+        parts.append(f'<path class="axis" d="M16 256l{22 * x:.1f} {22 * y:.1f}"/>')
+        parts.append(_text(16 + 30 * x, 260 + 30 * y, name))
+    for place, colour in enumerate(picture.ramp(np.linspace(0, 1, 36))):
+        parts.append(
+            f'<rect x="{60 + 5 * place}" y="284" width="5.5" height="10" fill="{_hex(colour)}"/>'
+        )
+    parts += [
+        _text(x, 308, number(value)) for x, value in zip((60, 240), picture.limits, strict=True)
+    ]
+    return _figure(300, 314, picture.title, parts)
+
+
+def history_points(history: list[Record]) -> tuple[Floats, tuple[float, float]]:
+    """The values of a run in the unit square, and the range that its height stands for."""
+    values = np.array([step["value"] for step in history])
+    low, high = float(values.min()), float(values.max())
+    heights = (values - low) / (high - low) if high > low else np.full(len(values), 0.5)
+    return np.column_stack([np.arange(len(values)) / max(len(values) - 1, 1), heights]), (low, high)
+
+
+def history_figure(history: list[Record]) -> str:
+    points, limits = history_points(history)
+    page = points * [520, -190] + [70, 205]
+    parts = ['<path class="axis" d="M70 10V210H595"/>']
+    parts.append(f'<path class="curve" d="M{" ".join(f"{x:.1f} {y:.1f}" for x, y in page)}"/>')
+    for (x, y), step in zip(page, history, strict=True):
+        if step["surgeries"]:
+            parts.append(f'<circle class="surgery" cx="{x:.1f}" cy="{y:.1f}" r="4"/>')
+    parts += [
+        _text(64, y, number(value), "end") for y, value in zip((209, 19), limits, strict=True)
+    ]
+    parts += [
+        _text(70, 226, "0"),
+        _text(330, 226, "iteration"),
+        _text(590, 226, str(len(history) - 1)),
+    ]
+    return _figure(610, 232, "The objective by iteration; dots mark surgery", parts)

@@ -1,0 +1,132 @@
+"""Drive a real Blender window with simulated events. Each `yield` lets Blender run."""
+
+import os
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import bpy
+
+OUT = Path("out/gui").resolve()
+_pointer = [500, 500]
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def area():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind):
+    return next(region for region in area().regions if region.type == kind)
+
+
+def call(operator, *arguments, where="WINDOW", **options):
+    with bpy.context.temp_override(window=window(), area=area(), region=region(where)):
+        return operator(*arguments, **options)
+
+
+def event(kind, value, **options):
+    window().event_simulate(kind, value, x=_pointer[0], y=_pointer[1], **options)
+
+
+def move(x, y):
+    _pointer[:] = int(x), int(y)
+    event("MOUSEMOVE", "NOTHING")
+    yield
+
+
+def press(key, **options):
+    event(key, "PRESS", **options)
+    yield
+    event(key, "RELEASE")
+    yield
+
+
+def into_viewport():
+    view = region("WINDOW")
+    yield from move(view.x + view.width / 2, view.y + view.height / 2)
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        yield
+
+
+def open_sidebar():
+    area().spaces.active.show_region_ui = True
+    yield from pause()
+    region("UI").active_panel_category = "ShellADS"
+    area().tag_redraw()
+    yield from pause()
+
+
+def pause(ticks=4):
+    for _ in range(ticks):
+        yield
+
+
+def click(name):
+    """Find an operator's button by asking Blender what is under the pointer, and click it."""
+    sidebar, copy = region("UI"), bpy.ops.ui.copy_python_command_button
+    for y in range(sidebar.y + sidebar.height - 20, sidebar.y, -17):
+        yield from move(sidebar.x + 60, y)
+        if call(copy.poll, where="UI"):
+            call(copy, where="UI")
+            if bpy.context.window_manager.clipboard.startswith(f"bpy.ops.shellads.{name}("):
+                yield from press("LEFTMOUSE")
+                return
+    raise AssertionError(f"no button for {name}")
+
+
+def search(words):
+    yield from into_viewport()
+    yield from press("F3")
+    for letter in words:
+        yield from press("SPACE" if letter == " " else letter.upper(), unicode=letter)
+    yield from pause()
+    yield from press("RET")
+
+
+def screenshot(name):
+    area().tag_redraw()
+    yield from pause()
+    subprocess.run(["import", "-window", "root", str(OUT / f"{name}.png")], check=True)
+
+
+def run(scenarios):
+    """Run them in turn, and quit. An exception that Blender only prints is a failure too."""
+    printed = []
+
+    def hook(*details):
+        printed.append(details)
+        traceback.print_exception(*details)
+
+    def steps():
+        yield from pause(10)
+        yield from press("ESC")  # the splash screen
+        for scenario in scenarios:
+            yield from scenario()
+            assert not printed, "Blender printed an exception"
+            print("passed:", scenario.__name__, flush=True)
+        (OUT / "passed").write_text(f"{len(scenarios)} passed, 0 failed\n")
+        bpy.context.preferences.view.use_save_prompt = False
+        call(bpy.ops.wm.quit_blender)
+
+    def tick():
+        try:
+            return 0.01 if next(running, "end") is None else None
+        except Exception:
+            traceback.print_exc()
+            subprocess.run(["import", "-window", "root", str(OUT / "failure.png")], check=False)
+            sys.stderr.flush()
+            os._exit(1)
+
+    sys.excepthook, running = hook, steps()
+    bpy.app.timers.register(tick, persistent=True)
