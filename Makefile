@@ -11,6 +11,7 @@ demo: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) examples/demo.py
 
 test: $(VENV)/ready
+	$(RUN) tools/set_up.py calculix
 	$(ONE_THREAD) $(RUN) -m pytest $(ARGS)
 
 test-gui: $(VENV)/ready

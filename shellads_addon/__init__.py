@@ -11,6 +11,7 @@ CLASSES = (
     results.ShellADSResults,
     *operators.OPERATORS,
     menus.SHELLADS_MT_object,
+    *panels.MENUS,
     *panels.PANELS,
 )
 HOOKS = (menus, command, overlay)

@@ -13,7 +13,7 @@ class SHELLADS_MT_object(Menu):
             ("make_periodic", "select_fault"),
             ("analyze", "copy_results", "show", "hide"),
             ("optimize", "stop", "revert"),
-            ("export",),
+            ("build_lattice", "export"),
         ):
             for name in group:
                 self.layout.operator(f"shellads.{name}")

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 import bpy
 import numpy as np
 from bpy.types import ID, Context, Object
+from mathutils import Matrix
 from scipy.spatial import cKDTree
 
-from ..solver.arrays import Floats
+from ..solver.arrays import Floats, Ints
 from ..solver.errors import InputError, TopologyError
 from ..solver.surface.intake.pipeline import from_polygons
 from ..solver.surface.intake.polygons import require_size
@@ -45,6 +46,14 @@ def evaluated_polygons(context: Context, obj: Object) -> Polygons:
     mesh = obj.evaluated_get(context.evaluated_depsgraph_get()).data
     require_size(len(mesh.polygons))
     return read_polygons(mesh)
+
+
+def evaluated_triangles(context: Context, obj: Object, matrix: Matrix) -> tuple[Floats, Ints]:
+    """The points under ``matrix``, and triangles that face the way they did."""
+    mesh, rows = obj.evaluated_get(context.evaluated_depsgraph_get()).data, np.array(matrix)
+    points = column(mesh.vertices, "co", np.float32, 3) @ rows[:3, :3].T + rows[:3, 3]
+    faces = column(mesh.loop_triangles, "vertices", np.int32, 3)
+    return points, faces[:, ::-1] if matrix.is_negative else faces
 
 
 def read_surface(context: Context, obj: Object, cell: Floats | None = None) -> PeriodicSurface:

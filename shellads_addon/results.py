@@ -9,6 +9,7 @@ from bpy.types import Mesh, Object, PropertyGroup
 
 from ..solver.arrays import Floats
 from ..solver.elasticity.analysis import Analysis
+from ..solver.errors import InputError
 from ..solver.records import FORMAT, Record, analysis_record, require_format
 from ..solver.surface.periodic import PeriodicSurface
 from . import freshness
@@ -47,6 +48,7 @@ class ShellADSResults(PropertyGroup):
         get=_is_stale,
     )
     record: StringProperty(name="Record", description="All results, as JSON with a format version")
+    surface: PointerProperty(type=Object, name="Surface", description="What this part was built of")
     input_mesh: PointerProperty(
         type=Mesh, name="Input", description="The mesh as it was before ShellADS changed it"
     )
@@ -77,6 +79,15 @@ def update(obj: Object, **parts: object) -> None:
     """Replace parts of the record. None removes one."""
     record = {name: part for name, part in (read(obj) | parts).items() if part is not None}
     obj.shellads.record = json.dumps(record)
+
+
+def surface_object(obj: Object) -> Object:
+    """The object itself, or the surface that it was built of if it is a part."""
+    if "lattice" not in read(obj):
+        return obj
+    if obj.shellads.surface is None or not obj.shellads.surface.users_scene:
+        raise InputError(f"The surface of '{obj.name}' is gone. Select a surface.")
+    return obj.shellads.surface
 
 
 def box_record(surface: PeriodicSurface, scale: Floats) -> Record:

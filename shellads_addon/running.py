@@ -125,7 +125,8 @@ def end() -> None:
     """Let go of the current run, its timer and its status text."""
     global current
     if current is not None:
-        current, run = None, current
+        run = current
+        current = None
         run.release()
 
 

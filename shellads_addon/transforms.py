@@ -2,6 +2,7 @@
 
 import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
 from ..solver.arrays import Floats
 from ..solver.errors import InputError
@@ -21,3 +22,9 @@ def require_upright(obj: Object) -> None:
         raise InputError(
             f"The parent of '{obj.name}' shears it, so its cell is not a box. Clear the parent."
         )
+
+
+def surface_to_world(obj: Object) -> Matrix:
+    """The object's place without its scale, which the surface already has."""
+    scale = scale_of(obj)
+    return obj.matrix_world @ Matrix.Diagonal((*(1 / np.where(scale, scale, 1)), 1))

@@ -10,6 +10,9 @@ from .design.loop import Optimization, optimize
 from .elasticity.analysis import Analysis, homogenize
 from .elasticity.modes import softest_modes
 from .errors import InputError, ShellADSError, SolverError, TopologyError
+from .exports import save_deck, save_part, save_tensor
+from .lattice.build import build_lattice
+from .lattice.part import Lattice
 from .surface.intake import from_mesh, load
 from .surface.library import generate
 from .surface.periodic import PeriodicSurface
@@ -18,16 +21,21 @@ from .surface.saving import save
 __all__ = [
     "Analysis",
     "InputError",
+    "Lattice",
     "Optimization",
     "PeriodicSurface",
     "ShellADSError",
     "SolverError",
     "TopologyError",
+    "build_lattice",
     "from_mesh",
     "generate",
     "homogenize",
     "load",
     "optimize",
     "save",
+    "save_deck",
+    "save_part",
+    "save_tensor",
     "softest_modes",
 ]

@@ -55,3 +55,8 @@ def label_groups(count: int, first: Ints, second: Ints) -> Ints:
     """Number the groups that ``count`` items form when each ``first`` joins its ``second``."""
     links = sparse.coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def grid_places(counts: Ints) -> Ints:
+    """The index triples of a grid, in C order."""
+    return np.indices(tuple(counts)).reshape(3, -1).T

@@ -10,6 +10,7 @@ import numpy as np
 from .design.loop import Optimization
 from .elasticity.analysis import Analysis
 from .errors import InputError
+from .lattice.part import Lattice
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -61,4 +62,14 @@ def run_record(state: Optimization, objective: str) -> Record:
         "stop_reason": state.stop_reason,
         "warnings": list(state.warnings),
         "history": [asdict(step) for step in state.history],
+    }
+
+
+def lattice_record(lattice: Lattice, grams_per_cm3: float, millimetres: float) -> Record:
+    names = [field.name for field in fields(Lattice) if field.name not in ("vertices", "faces")]
+    return {name: _plain(getattr(lattice, name)) for name in names} | {
+        "format": FORMAT,
+        "face_count": len(lattice.faces),
+        "size": np.ptp(lattice.vertices, axis=0).tolist(),
+        "grams": lattice.mass(grams_per_cm3, millimetres),
     }

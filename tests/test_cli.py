@@ -1,6 +1,7 @@
 import json
 
 import pytest
+import trimesh
 from shapes import DATA, REFERENCE, distance
 
 from shellads import solver
@@ -39,3 +40,11 @@ def test_generate_optimize_analyze(tmp_path, capsys):
 def test_refusal_is_one_line_and_status_one(arguments, reason, capsys):
     assert main(arguments) == 1
     assert reason in capsys.readouterr().err
+
+
+def test_lattice_writes_a_part_of_the_density_and_size(tmp_path, capsys):
+    out = str(tmp_path / "part.stl")
+    arguments = ["--density", "0.1", "--repeat", "1", "2", "1", "--cell-size", "10", "--out", out]
+    assert main(["lattice", str(DATA / "p_a.obj"), *arguments]) == 0
+    assert trimesh.load_mesh(out).volume == pytest.approx(200, rel=0.01)
+    assert "0.2 g" in capsys.readouterr().out

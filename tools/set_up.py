@@ -1,4 +1,4 @@
-"""Finish a development environment: link the checkout into it, and see that Blender loads."""
+"""Finish a development environment: link the checkout in, and add the system packages."""
 
 import os
 import shutil
@@ -19,16 +19,27 @@ def link_checkout() -> None:
     Path(sysconfig.get_path("purelib"), "shellads.pth").write_text(f"{link.parent}\n")
 
 
-def require_blender() -> None:
-    attempt = subprocess.run([sys.executable, "-c", "import bpy"], capture_output=True, text=True)
-    if attempt.returncode == 0:
-        return
-    command = f"apt-get update && apt-get install -y {LIBRARIES}"
+def _install(packages: str, why: str) -> None:
+    command = f"apt-get update -qq && apt-get install -y -qq {packages}"
     if not shutil.which("apt-get") or os.geteuid() != 0:
-        sys.exit(f"{attempt.stderr}\nBlender needs system libraries. On Debian, as root: {command}")
+        sys.exit(f"{why} On Debian, as root: {command}")
     subprocess.run(command, shell=True, check=True)
 
 
+def require_calculix() -> None:
+    if not shutil.which("ccx"):
+        _install("calculix-ccx", "The tests need CalculiX, as the command ccx.")
+
+
+def require_blender() -> None:
+    attempt = subprocess.run([sys.executable, "-c", "import bpy"], capture_output=True, text=True)
+    if attempt.returncode != 0:
+        _install(LIBRARIES, f"{attempt.stderr}\nBlender needs system libraries.")
+
+
 if __name__ == "__main__":
-    link_checkout()
-    require_blender()
+    if sys.argv[1:] == ["calculix"]:
+        require_calculix()
+    else:
+        link_checkout()
+        require_blender()

@@ -3,6 +3,7 @@
 from . import (
     add_surface,
     analyze,
+    build_lattice,
     copy_results,
     export,
     make_periodic,
@@ -26,5 +27,6 @@ OPERATORS = (
     optimize.SHELLADS_OT_optimize,
     optimize.SHELLADS_OT_stop,
     revert.SHELLADS_OT_revert,
+    build_lattice.SHELLADS_OT_build_lattice,
     export.SHELLADS_OT_export,
 )

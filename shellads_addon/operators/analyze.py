@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bpy
 from bpy.types import Context, Object
 
 from ...solver.elasticity.analysis import Analysis, homogenize
@@ -23,13 +24,12 @@ def analyze(obj: Object, surface: PeriodicSurface, settings: dict[str, Any]) -> 
     return analysis
 
 
-def current_analysis(context: Context, surface: PeriodicSurface) -> Analysis:
-    """The active object's stored analysis, made anew if it is missing or stale."""
-    obj = context.active_object
+def current_analysis(obj: Object, surface: PeriodicSurface) -> Analysis:
+    """The object's stored analysis, made anew if it is missing or stale."""
     record = results.read(obj).get("analysis")
     if record and not obj.shellads.is_stale:
         return read_analysis(record)
-    return analyze(obj, surface, chosen_material(None, context.scene.shellads))
+    return analyze(obj, surface, chosen_material(None, bpy.context.scene.shellads))
 
 
 @keywords(MATERIAL | ANALYSIS)

@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Context, Operator
 
 from ...solver.errors import ShellADSError, TopologyError
-from .. import running
+from .. import results, running
 from ..objects import mark_fault, object_mode
 
 BUSY = "An optimization is running. Stop it with Esc first"
@@ -27,6 +27,7 @@ class ObjectOperator(Operator):
     """Works on the active mesh. A script that calls it gets a refusal as a RuntimeError."""
 
     bl_options = {"REGISTER", "UNDO"}
+    takes_parts = False
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -37,7 +38,8 @@ class ObjectOperator(Operator):
     @classmethod
     def missing(cls, context: Context) -> str:
         """What else must be done first, or nothing."""
-        return ""
+        is_part = "lattice" in results.peek(context.active_object)
+        return "This is a built part. Select its surface" if is_part and not cls.takes_parts else ""
 
     def work(self, context: Context) -> None:
         raise NotImplementedError

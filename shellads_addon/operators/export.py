@@ -3,40 +3,131 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.types import Context, Event, Object
+from mathutils import Matrix
 
+from ...solver.elasticity.analysis import Analysis
+from ...solver.errors import InputError
+from ...solver.exports import save_deck, save_tensor
+from ...solver.exports.parts import save_solid
 from ...solver.files import require_writable
+from ...solver.lattice.solid import Solid
 from ...solver.records import read_analysis
+from ...solver.surface.periodic import PeriodicSurface
+from ...solver.surface.saving import save
 from ...solver.views.report import write_report
-from .. import results
-from ..objects import read_surface
-from .analyze import current_analysis
+from .. import results, units
+from ..objects import evaluated_triangles, read_surface
+from ..settings.keywords import is_given, keywords
+from ..settings.material import MATERIAL, chosen_material
+from ..transforms import scale_of
+from .analyze import analyze, current_analysis
 from .base import ObjectOperator
 
+FORMATS = {
+    "STL": (".stl", "Part as STL", "The built lattice, in millimetres"),
+    "3MF": (".3mf", "Part as 3MF", "The built lattice, in millimetres"),
+    "OBJ": (".obj", "Mid-Surface as OBJ", "One cell of the surface, in the scene's own units"),
+    "HTML": (".html", "Report", "The results and their plots, as one web page"),
+    "JSON": (".json", "Results as JSON", "The tensor and the engineering constants"),
+    "CSV": (".csv", "Tensor as CSV", "Six rows of six numbers"),
+    "ELATE": (".txt", "Tensor for ELATE", "The six lines of text that ELATE reads"),
+    "DECK": (".inp", "Unit Cell Deck", "An Abaqus or CalculiX model with six load cases"),
+    "CARD": (".inp", "Material Card", "An anisotropic material for Abaqus or CalculiX"),
+}
+ITEMS = [(key, label, text, n) for n, (key, (_, label, text)) in enumerate(FORMATS.items(), 1)]
 
+
+def _save_part(context: Context, path: Path) -> None:
+    """The active lattice, or else the last that was built of the active surface."""
+    obj = context.active_object
+    parts = (
+        [obj]
+        if "lattice" in results.read(obj)
+        else [p for p in context.scene.objects if p.shellads.surface == obj]
+    )
+    if not parts:
+        raise InputError(f"No part has been built of '{obj.name}'. Press Build Lattice first.")
+    part = max(parts, key=lambda part: part.session_uid)
+    mesh = evaluated_triangles(context, part, Matrix.Diagonal((*scale_of(part), 1)))
+    save_solid(Solid(*mesh), path, units.millimetres())
+
+
+@keywords(MATERIAL)
 class SHELLADS_OT_export(ObjectOperator):
-    """Write the active surface's results to a file"""
+    """Write the part, the surface or its stiffness to a file"""
 
     bl_idname = "shellads.export"
     bl_label = "Export"
     bl_options: set[str] = set()
+    takes_parts = True
 
     filepath: StringProperty(name="File", description="The file to write", subtype="FILE_PATH")
+    format: EnumProperty(
+        name="Format",
+        description="What to write",
+        items=[("AUTO", "By File Name", "Choose by the file's extension", 0), *ITEMS],
+        options={"SKIP_SAVE"},
+    )
     check_existing: BoolProperty(
         description="Warn before replacing a file", default=True, options={"HIDDEN"}
     )
 
+    def draw(self, context: Context) -> None:
+        self.layout.prop(self, "format")
+
+    def check(self, context: Context) -> bool:
+        """Keep the file browser's name in step with the format."""
+        before, path = self.filepath, Path(self.filepath)
+        if self.format != "AUTO" and path.name:
+            self.filepath = str(path.with_suffix(FORMATS[self.format][0]))
+        return self.filepath != before
+
     def invoke(self, context: Context, event: Event) -> set[str]:
-        self.filepath = f"{bpy.path.clean_name(context.active_object.name)}.html"
+        if is_given(self, "filepath"):
+            return self.execute(context)
+        self.filepath = bpy.path.clean_name(context.active_object.name) + ".stl"
+        self.check(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def work(self, context: Context) -> None:
-        obj, path = context.active_object, Path(bpy.path.abspath(self.filepath))
-        require_writable(path, (".html",))
+    def _analysis(self, context: Context, obj: Object, surface: PeriodicSurface) -> Analysis:
+        if is_given(self, *MATERIAL):
+            return analyze(obj, surface, chosen_material(self, context.scene.shellads))
+        return current_analysis(obj, surface)
+
+    def _write(self, context: Context, kind: str, path: Path) -> None:
+        obj = results.surface_object(context.active_object)
         surface = read_surface(context, obj)
-        analysis, run = current_analysis(context, surface), results.current_run(obj)
-        before = results.comparable_before(obj)
-        write_report(path, obj.name, surface, analysis, before and read_analysis(before), run)
+        if kind == "OBJ":
+            save(surface, path)
+            return
+        analysis = self._analysis(context, obj, surface)
+        if kind == "HTML":
+            before, run = results.comparable_before(obj), results.current_run(obj)
+            write_report(
+                path, obj.name, surface, analysis, read_analysis(before) if before else None, run
+            )
+        elif kind == "DECK":
+            size = units.millimetres()
+            save_deck(
+                surface.scaled(size),
+                path,
+                analysis.thickness * size,
+                analysis.young,
+                analysis.poisson,
+            )
+        else:
+            save_tensor(analysis, path)
+
+    def work(self, context: Context) -> None:
+        path = Path(bpy.path.abspath(self.filepath))
+        allowed = {key: FORMATS[key][0] for key in FORMATS if self.format in (key, "AUTO")}
+        require_writable(path, tuple(dict.fromkeys(allowed.values())))
+        kind = next(key for key, suffix in allowed.items() if suffix == path.suffix.lower())
+        if kind in ("STL", "3MF"):
+            _save_part(context, path)
+        else:
+            self._write(context, kind, path)
         self.tell("INFO", (f"Wrote {path}",))

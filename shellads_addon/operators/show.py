@@ -36,7 +36,10 @@ class SHELLADS_OT_show(ObjectOperator):
 
     def _exhibit(self, context: Context, settings: dict[str, Any]) -> gallery.Exhibit:
         surface, kind = read_surface(context, context.active_object), settings["picture"]
-        analysis, strain = current_analysis(context, surface), np.array(settings["strain"])
+        analysis, strain = (
+            current_analysis(context.active_object, surface),
+            np.array(settings["strain"]),
+        )
         if kind in pictures.DIRECTIONAL:
             picture = pictures.directional_plot(analysis, kind, settings["greatest"])
             centre = surface.origin + surface.cell / 2
@@ -55,7 +58,7 @@ class SHELLADS_OT_show(ObjectOperator):
             picture = make(surface, analysis, strain)
         if kind in pictures.DIRECTIONAL or picture.motion is not None:
             picture = picture._replace(
-                points=picture.points + np.array([1.4 * surface.cell[0], 0, 0])
+                points=picture.points + np.array([0, -1.5 * surface.cell[1], 0])
             )
         return gallery.Exhibit(
             picture,

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from bpy.types import Context, Object
-from mathutils import Matrix
 
 from ...solver.arrays import Floats
 from ...solver.records import Record
@@ -57,15 +55,10 @@ def subject(context: Context) -> Object | None:
     )
 
 
-def surface_to_world(obj: Object) -> Matrix:
-    scale = scale_of(obj)
-    return obj.matrix_world @ Matrix.Diagonal((*(1 / np.where(scale, scale, 1)), 1))
-
-
 def cell_box(obj: Object) -> tuple[Floats, Floats] | None:
     """The periods and the lower corner, in the surface's coordinates, if they are known."""
-    record, digest = results.peek(obj), freshness.mesh_digest(obj)
+    record = results.peek(obj)
     for box in (record.get("box"), record.get("source")):
-        if box and box["digest"] == digest and "centre" in box:
+        if box and box["digest"] == freshness.mesh_digest(obj):
             return results.read_box(box, scale_of(obj))
     return None

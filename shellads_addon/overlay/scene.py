@@ -14,7 +14,7 @@ from ...solver.arrays import Floats, Ints
 from ...solver.views.pictures import lighting
 from .. import freshness
 from ..meshes import column
-from ..transforms import scale_of
+from ..transforms import scale_of, surface_to_world
 from . import gallery
 
 AXIS_COLOURS = [(1.0, 0.25, 0.3, 1.0), (0.5, 0.85, 0.1, 1.0), (0.2, 0.55, 1.0, 1.0)]
@@ -94,7 +94,7 @@ def draw() -> None:
     gpu.state.depth_test_set("LESS_EQUAL")
     gpu.state.depth_mask_set(True)
     with gpu.matrix.push_pop():
-        gpu.matrix.multiply_matrix(gallery.surface_to_world(obj))
+        gpu.matrix.multiply_matrix(surface_to_world(obj))
         if exhibit := gallery.exhibit_of(obj):
             _draw_picture(context, exhibit)
         if box := gallery.cell_box(obj):

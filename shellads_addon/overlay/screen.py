@@ -14,6 +14,7 @@ from ...solver.records import Record
 from ...solver.views.summary import number
 from ...solver.views.svg import history_points
 from .. import results, running
+from ..transforms import surface_to_world
 from . import gallery
 from .scene import AXIS_COLOURS
 
@@ -65,7 +66,7 @@ def _legend(canvas: Canvas, exhibit: gallery.Exhibit) -> None:
     for place, colour in enumerate(picture.ramp(np.linspace(0, 1, steps))):
         canvas.box(12 + place * step, 26, step, 14, (*colour, 1))
     for share, value in zip((0, 0.5, 1), np.linspace(*picture.limits, 3), strict=True):
-        canvas.text(12 + share * (WIDTH - 24), 10, f"{value:.3g}", INK, share)
+        canvas.text(12 + share * (WIDTH - 24), 10, number(float(f"{value:.3g}")), INK, share)
 
 
 def _plot(canvas: Canvas, run: Record) -> None:
@@ -91,7 +92,7 @@ def _axis_names(context: Context, obj: Object) -> None:
     if box := gallery.cell_box(obj):
         cell, origin = box
         for name, step, colour in zip("XYZ", np.diag(cell), AXIS_COLOURS, strict=True):
-            point = gallery.surface_to_world(obj) @ Vector(origin + 1.06 * step)
+            point = surface_to_world(obj) @ Vector(origin + 1.06 * step)
             if place := location_3d_to_region_2d(context.region, context.region_data, point):
                 Canvas(*place).text(0, -4, name, colour, 0.5)
 

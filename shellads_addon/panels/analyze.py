@@ -9,6 +9,9 @@ from ...solver.records import read_analysis
 from ...solver.views import summary
 from .. import freshness, results, running
 from ..overlay import gallery
+from ..settings.material import modulus_unit
+from ..settings.objective import STRAIN_LABELS
+from ..units import length_text
 from .parts import Folded, Sidebar, main_button, paragraph, paragraphs, strain_fields, table
 
 HEADLINES = ("Bulk modulus", "Share of bound", "Density", "Change if refined")
@@ -19,12 +22,16 @@ def _analysis(context: Context) -> Analysis | None:
     return read_analysis(record) if record else None
 
 
-def _matrix(layout: UILayout, tensor: Floats) -> None:
+def _matrix(layout: UILayout, tensor: Floats, unit: str) -> None:
     """Three digits and a common factor: all that fits in a sidebar of the default width."""
     factor = 10.0 ** (np.floor(np.log10(np.abs(tensor).max() / 0.9995)) - 2)
-    layout.label(text=f"In units of {factor:g}")
+    layout.label(text=f"In units of {factor:g} {unit}")
     grid = layout.box().grid_flow(row_major=True, columns=6, even_columns=True, align=True)
     grid.scale_y = 0.85
+    for label in STRAIN_LABELS:
+        head = grid.row(align=True)
+        head.alignment, head.active = "RIGHT", False
+        head.label(text=label)
     for entry in np.rint(tensor / factor).astype(int).ravel():
         cell = grid.row(align=True)
         cell.alignment, cell.active = "RIGHT", bool(entry) and layout.active
@@ -49,7 +56,7 @@ class SHELLADS_PT_analyze(Sidebar, Panel):
             paragraph(warning, context, f"Out of date: the {change} has changed.", "ERROR")
         body = layout.column()
         body.active = not change
-        paragraph(body, context, summary.tensor_title(analysis))
+        paragraph(body, context, summary.tensor_title(analysis, length_text))
         table(body, [row for row in summary.comparison(analysis) if row[0] in HEADLINES])
         paragraphs(body, context, analysis.warnings, "ERROR")
 
@@ -73,10 +80,11 @@ class SHELLADS_PT_tensor(_Results, Panel):
             if analysis.thickness:
                 layout.row().prop(sidebar, "table", expand=True)
             absolute = analysis.thickness and sidebar.table == "ABSOLUTE"
-            _matrix(layout, analysis.stiffness if absolute else analysis.tensor)
+            tensor = analysis.stiffness if absolute else analysis.tensor
+            _matrix(layout, tensor, modulus_unit(analysis.young))
         row = self.layout.row(align=True)
         row.operator("shellads.copy_results", text="Copy", icon="COPYDOWN")
-        row.operator("shellads.export", text="Report", icon="FILE_TEXT")
+        row.operator("shellads.export", text="Report", icon="FILE_TEXT").format = "HTML"
 
 
 class SHELLADS_PT_constants(_Results, Panel):
@@ -86,7 +94,7 @@ class SHELLADS_PT_constants(_Results, Panel):
         self.layout.active = not context.active_object.shellads.is_stale
         if analysis := _analysis(context):
             before = results.comparable_before(context.active_object)
-            rows = summary.comparison(analysis, before and read_analysis(before))
+            rows = summary.comparison(analysis, read_analysis(before) if before else None)
             paragraph(self.layout, context, "Moduli are per density.")
             table(self.layout, [("", "Before", "After"), *rows] if before else rows)
 

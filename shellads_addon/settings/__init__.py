@@ -3,7 +3,7 @@
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, PointerProperty
 from bpy.types import PropertyGroup
 
-from . import material, objective, pictures, surface
+from . import lattice, material, objective, pictures, surface
 from .objective import ShellADSTerm
 from .options import OPTIONS
 
@@ -17,7 +17,14 @@ class ShellADSPictureSettings(PropertyGroup):
 
 
 class ShellADSSettings(PropertyGroup):
-    __annotations__ = material.MATERIAL | material.CHOICE | OPTIONS | objective.OBJECTIVE
+    __annotations__ = (
+        material.MATERIAL
+        | material.CHOICE
+        | OPTIONS
+        | objective.OBJECTIVE
+        | lattice.LATTICE
+        | lattice.CHOICE
+    )
 
     surface: PointerProperty(type=ShellADSSurfaceSettings)
     pictures: PointerProperty(type=ShellADSPictureSettings)

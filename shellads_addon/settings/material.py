@@ -28,6 +28,11 @@ PRESETS = {
 }
 
 
+def modulus_unit(young: float) -> str:
+    """Known only for the presets: a free value may be in any unit."""
+    return "MPa" if young != 1 and any(young == preset.young for preset in PRESETS.values()) else ""
+
+
 def _get_preset(self: PropertyGroup) -> int:
     for number, preset in enumerate(PRESETS.values(), 1):
         if isclose(self.young, preset.young) and isclose(
@@ -43,7 +48,7 @@ def _set_preset(self: PropertyGroup, number: int) -> None:
 
 
 # Limits are soft: a hard one would silently clamp an impossible value instead of refusing it.
-MATERIAL = {
+SOLID = {
     "young": FloatProperty(
         name="Young's Modulus",
         description="Stiffness of the solid. Results are in the same unit: MPa for the presets",
@@ -58,6 +63,8 @@ MATERIAL = {
         soft_min=0.0,
         soft_max=0.5,
     ),
+}
+WALL = {
     "thickness": FloatProperty(
         name="Thickness",
         description="Thickness of the whole wall",
@@ -75,6 +82,7 @@ MATERIAL = {
         precision=3,
     ),
 }
+MATERIAL = SOLID | WALL
 CHOICE = {
     "preset": EnumProperty(
         name="Material",
@@ -104,10 +112,12 @@ CHOICE = {
 }
 
 
+def chosen_wall(operator: Operator | None, sidebar: PropertyGroup) -> dict[str, Any]:
+    """The solver's keyword for the wall, or none for the thin limit. One in the call wins."""
+    if operator and is_given(operator, *WALL):
+        return chosen(operator, sidebar, *(name for name in WALL if is_given(operator, name)))
+    return {} if sidebar.wall == "THIN" else chosen(None, sidebar, sidebar.wall.lower())
+
+
 def chosen_material(operator: Operator | None, sidebar: PropertyGroup) -> dict[str, Any]:
-    """The solver's keywords for the solid and the wall. A wall in the call wins as a whole."""
-    if operator and is_given(operator, "thickness", "density"):
-        wall = [name for name in ("thickness", "density") if is_given(operator, name)]
-    else:
-        wall = [] if sidebar.wall == "THIN" else [sidebar.wall.lower()]
-    return chosen(operator, sidebar, "young", "poisson", *wall)
+    return chosen(operator, sidebar, *SOLID) | chosen_wall(operator, sidebar)

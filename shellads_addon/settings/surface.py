@@ -55,7 +55,7 @@ CHOICE = {
     ),
     "formula": StringProperty(
         name="Formula",
-        description="A function of x, y and z that repeats every 2 pi. The surface is where it is 0",
+        description="A function of x, y and z that repeats every 2 pi. Zero on the surface",
         default="cos(x) + cos(y) + cos(z)",
     ),
 }

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import ShellADSError
-from . import analyze, generate, optimize
+from . import analyze, generate, lattice, optimize
 
-COMMANDS = {"generate": generate, "analyze": analyze, "optimize": optimize}
+COMMANDS = {"generate": generate, "analyze": analyze, "optimize": optimize, "lattice": lattice}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,10 +8,20 @@ from pathlib import Path
 
 from ..elasticity.analysis import homogenize
 from ..elasticity.modes import softest_modes
+from ..exports import save_deck, save_tensor
 from ..records import analysis_record
 from ..views.report import write_report
 from ..views.summary import as_text, number
-from .common import add_input, add_material, add_outputs, add_wall, picked, read_input, tell
+from .common import (
+    add_input,
+    add_json,
+    add_material,
+    add_report,
+    add_wall,
+    picked,
+    read_input,
+    tell,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +30,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_material(parser)
     parser.add_argument("--check-accuracy", action="store_true", help="compare with a finer mesh")
     parser.add_argument("--modes", type=int, metavar="N", help="list the N softest modes")
-    add_outputs(parser)
+    parser.add_argument(
+        "--tensor", metavar="FILE", help="write .json, .csv, .txt (ELATE) or .inp (material card)"
+    )
+    parser.add_argument(
+        "--deck", metavar="FILE", help="write an Abaqus or CalculiX unit cell (.inp)"
+    )
+    add_report(parser)
+    add_json(parser)
 
 
 def run(options: Namespace) -> int:
@@ -34,6 +51,10 @@ def run(options: Namespace) -> int:
         energies = softest_modes(surface, options.modes, analysis.thickness, **material).energies
         record["mode_energies"] = energies.tolist()
         text += f"\n{'Softest modes':<20}{' '.join(map(number, energies))}"
+    if options.tensor:
+        save_tensor(analysis, options.tensor)
+    if options.deck:
+        save_deck(surface, options.deck, analysis.thickness, **material)
     if options.report:
         write_report(options.report, Path(options.file).name, surface, analysis)
     tell("warning", analysis.warnings)

@@ -32,8 +32,11 @@ def add_material(parser: ArgumentParser) -> None:
     parser.add_argument("--poisson", type=float, default=0.3, help="Poisson's ratio (default: 0.3)")
 
 
-def add_outputs(parser: ArgumentParser) -> None:
+def add_report(parser: ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE", help="write an HTML report")
+
+
+def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 

@@ -16,7 +16,16 @@ from ..surface.intake.files import SUFFIXES
 from ..surface.saving import save
 from ..views.report import write_report
 from ..views.summary import outcome_line, progress_line
-from .common import add_input, add_material, add_outputs, add_wall, picked, read_input, tell
+from .common import (
+    add_input,
+    add_json,
+    add_material,
+    add_report,
+    add_wall,
+    picked,
+    read_input,
+    tell,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +40,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--min-gap", type=float, default=0.0, help="keep sheets this far apart")
     parser.add_argument("--keep-topology", action="store_true", help="do no surgery")
     parser.add_argument("--quiet", action="store_true", help="print no progress")
-    add_outputs(parser)
+    add_report(parser)
+    add_json(parser)
 
 
 def run(options: Namespace) -> int:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Task, dot
-from ..elasticity.analysis import Analysis, describe, element_for, wall_thickness
+from ..elasticity.analysis import Analysis, describe, element_for
 from ..elasticity.cell import Relaxed, relax
 from ..elasticity.material import Material
 from ..errors import InputError
 from ..surface.geometry import fold_cosines
-from ..surface.periodic import PeriodicSurface, require_resolution
+from ..surface.periodic import PeriodicSurface, require_resolution, wall_thickness
 from ..surface.proximity import clearance
 from .objectives import Objective
 from .settings import Settings

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, dot, finish
-from ..errors import InputError, require_positive
-from ..surface.periodic import PeriodicSurface, require_surface
+from ..errors import InputError
+from ..surface.periodic import PeriodicSurface, require_surface, wall_thickness
 from ..surface.remesh import refine
 from . import voigt
 from .cell import Relaxed, relax
@@ -89,24 +89,6 @@ class Analysis:
 
 def element_for(surface: PeriodicSurface, material: Material, thickness: float) -> Element:
     return Wall(surface, material, thickness) if thickness else Membrane(surface, material)
-
-
-def wall_thickness(surface: PeriodicSurface, thickness: float, density: float | None) -> float:
-    """Read a wall that is given either by its thickness or by the lattice's density."""
-    thickness = require_positive("thickness", thickness, or_zero=True)
-    solid = float(np.prod(surface.cell)) / surface.area
-    if density is None:
-        if thickness >= solid:
-            raise InputError(
-                f"A wall of {thickness:g} would fill the whole cell. Give a thickness well below "
-                f"{solid:.3g}, in the mesh's own units."
-            )
-        return thickness
-    if thickness:
-        raise InputError("Both a thickness and a density were given. Give one of them.")
-    if require_positive("density", density) >= 1:
-        raise InputError(f"The density is {density:g}. Give a fraction below 1: 0.1 is 10 %.")
-    return density * solid
 
 
 def describe(relaxed: Relaxed, length: float = 1.0, modulus: float = 1.0) -> Analysis:

@@ -10,8 +10,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 from ..arrays import Floats
 from ..errors import InputError, SolverError, require_count
 from ..surface.geometry import vertex_areas
-from ..surface.periodic import PeriodicSurface, require_surface
-from .analysis import element_for, wall_thickness
+from ..surface.periodic import PeriodicSurface, require_surface, wall_thickness
+from .analysis import element_for
 from .factorization import Pattern
 from .material import Material
 

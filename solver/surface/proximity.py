@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, cross, dot, norm, unit
+from ..arrays import NEXT, Floats, Ints, cross, dot, norm, unit
 from .geometry import vertex_normals
 from .periodic import PeriodicSurface
 
@@ -36,20 +36,25 @@ class Gaps(NamedTuple):
         return self.take(order[np.unique(self.vertices[order], return_index=True)[1]])
 
 
-def measure_gaps(surface: PeriodicSurface, vertices: Ints, faces: Ints) -> Gaps:
-    sides = surface.sides[faces]
-    first = surface.nearest_image(
-        surface.vertices[surface.faces[faces, 0]] - surface.vertices[vertices]
-    )
+def nearest_on_faces(
+    surface: PeriodicSurface, points: Floats, faces: Ints
+) -> tuple[Floats, Floats]:
+    """The point of each face nearest to its one of ``points``: weights, and the way there."""
+    sides, rows = surface.sides.take(faces, axis=0), np.arange(len(faces))
+    first = surface.nearest_image(surface.vertices[surface.faces[faces, 0]] - points)
     corners = np.stack([first, first + sides[:, 0], first - sides[:, 2]], axis=1)
-    areas = dot(cross(corners, sides), surface.face_normals[faces][:, None])[:, [1, 2, 0]]
+    areas = dot(cross(corners, sides), surface.face_normals[faces][:, None])[:, NEXT]
     shares = np.clip(-dot(corners, sides) / dot(sides, sides), 0, 1)
-    side, rows = norm(corners + shares[:, :, None] * sides).argmin(axis=1), np.arange(len(faces))
+    side = norm(corners + shares[:, :, None] * sides).argmin(axis=1)
     weights = np.zeros((len(faces), 3))
     weights[rows, side], weights[rows, (side + 1) % 3] = 1 - shares[rows, side], shares[rows, side]
     inside = (areas > 0).all(axis=1)
     weights[inside] = areas[inside] / areas[inside].sum(axis=1, keepdims=True)
-    return Gaps(vertices, faces, weights, np.einsum("pk,pki->pi", weights, corners))
+    return weights, np.einsum("pk,pki->pi", weights, corners)
+
+
+def measure_gaps(surface: PeriodicSurface, vertices: Ints, faces: Ints) -> Gaps:
+    return Gaps(vertices, faces, *nearest_on_faces(surface, surface.vertices[vertices], faces))
 
 
 def facing_gaps(surface: PeriodicSurface, reach: float) -> Gaps:

@@ -31,7 +31,7 @@ def drop_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """Return the vertices that ``faces`` use, and the faces renumbered to match."""
     used = np.zeros(vertex_count, bool)
     used[faces] = True
-    return np.flatnonzero(used), (np.cumsum(used) - 1)[faces]
+    return np.flatnonzero(used), (np.cumsum(used, dtype=faces.dtype) - 1)[faces]
 
 
 class Topology:

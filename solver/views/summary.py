@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Floats
@@ -27,9 +29,9 @@ def tensor_cells(tensor: Floats, digits: int = 4) -> list[list[str]]:
     return [[f"{round(entry, places) + 0.0:.{places}f}" for entry in row] for row in tensor]
 
 
-def tensor_title(analysis: Analysis) -> str:
+def tensor_title(analysis: Analysis, length: Callable[[float], str] = number) -> str:
     if analysis.thickness:
-        return f"C / density, at a wall of {number(analysis.thickness)}"
+        return f"C / density, at a wall of {length(analysis.thickness)}"
     return "C_A, the thin limit on this mesh"
 
 
@@ -90,6 +92,19 @@ def as_text(analysis: Analysis) -> str:
     if analysis.thickness:
         lines += ["", "C, the lattice's own stiffness", *_grid(analysis.stiffness), ""]
     return "\n".join(lines + [f"{label:<20}{value}" for label, value in wall_figures(analysis)])
+
+
+def part_figures(record: Record, length: Callable[[float], str]) -> list[tuple[str, str]]:
+    """What a print needs to know, from a ``lattice_record``."""
+    grams = record["grams"]
+    return [
+        ("Density", f"{100 * record['density']:.2f} %"),
+        ("Mass", f"{number(grams)} g" if grams < 1000 else f"{number(grams / 1000)} kg"),
+        ("Thinnest wall", length(record["thinnest_wall"])),
+        ("Overhangs", f"{100 * record['overhang']:.0f} %"),
+        ("Sealed voids", str(record["sealed_voids"])),
+        ("Faces", f"{record['face_count']:,}"),
+    ]
 
 
 def progress_line(state: Optimization) -> str:

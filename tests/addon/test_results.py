@@ -1,7 +1,7 @@
 import bpy
 import numpy as np
 import pytest
-from scenes import add_mesh, analyzed, geometry, record
+from scenes import analyzed, geometry, record
 from shapes import coarse, distance
 
 from shellads import shellads_addon, solver

@@ -166,6 +166,15 @@ def every_panel_draws():
             bpy.utils.unregister_class(copy)
 
 
+def part():
+    yield from empty_scene()
+    call(bpy.ops.shellads.add_surface)
+    yield from click("build_lattice")
+    yield from wait_for(lambda: "lattice" in record())
+    yield from screenshot("part")
+    assert abs(record()["lattice"]["density"] - 0.1) < 1e-3
+
+
 def refusal():
     yield from empty_scene()
     call(bpy.ops.mesh.primitive_monkey_add)
@@ -269,7 +278,7 @@ def disabled_mid_run():
     assert not addon_utils._extensions_warnings_get()
 
 
-SCENARIOS = [main_job, from_the_search, pictures_and_staleness, every_panel_draws, refusal]
+SCENARIOS = [main_job, from_the_search, pictures_and_staleness, every_panel_draws, part, refusal]
 SCENARIOS += [value for name, value in list(globals().items()) if name.endswith("_mid_run")]
 wanted = sys.argv[sys.argv.index("--") + 1 :]
 driver.run([scenario for scenario in SCENARIOS if not wanted or scenario.__name__ in wanted])

@@ -38,7 +38,7 @@ def require_sheet(patch: Patch) -> None:
     if len(crowded):
         crowded = crowded[np.unique(patch.uses[0][crowded], return_index=True)[1]]
         raise TopologyError(
-            f"Three or more sheets meet at {len(crowded):,} edges. A shell lattice has exactly two "
+            f"Three or more sheets meet at {len(crowded):,} of the edges. A shell lattice has two "
             "faces at every edge: delete the extra faces.",
             patch.segments(crowded),
         )

@@ -35,13 +35,9 @@ def _clear_origin(surface: PeriodicSurface) -> Floats:
     return origin
 
 
-def cut_tile(surface: PeriodicSurface, fields: Floats | None = None) -> tuple[Floats, Ints, Floats]:
-    """The points and triangles of one flush cell, with the vertex ``fields`` (n, k) carried over."""
-    count = len(surface.vertices)
-    fields, owners = np.zeros((count, 0)) if fields is None else fields, np.arange(count)
-    points, faces, sources = surface.open_cell()
-    if (np.abs((points - surface.origin) / surface.cell - 0.5) < 0.5 + 1e-6).all():
-        return points, faces, fields[sources]
+def cut_at_box(surface: PeriodicSurface, fields: Floats) -> tuple[PeriodicSurface, Floats]:
+    """Split the faces that cross the sides of the box, which first moves clear of the vertices."""
+    owners = np.arange(len(surface.vertices))
     surface = PeriodicSurface(surface.vertices, surface.faces, surface.cell, _clear_origin(surface))
     for axis in range(3):
         edges, along = surface.topology.edges, surface.edge_vectors
@@ -58,8 +54,17 @@ def cut_tile(surface: PeriodicSurface, fields: Floats | None = None) -> tuple[Fl
         )
     order = np.argsort(owners, kind="stable")
     surface = surface.rebuilt(surface.vertices[order], np.argsort(order)[surface.faces])
+    return surface, fields[order]
+
+
+def cut_tile(surface: PeriodicSurface, fields: Floats | None = None) -> tuple[Floats, Ints, Floats]:
+    """The points and triangles of one flush cell, and the vertex ``fields`` (n, k) on them."""
+    fields = np.zeros((len(surface.vertices), 0)) if fields is None else fields
     points, faces, sources = surface.open_cell()
-    return points, faces, fields[order][sources]
+    if (np.abs((points - surface.origin) / surface.cell - 0.5) > 0.5 + 1e-6).any():
+        surface, fields = cut_at_box(surface, fields)
+        points, faces, sources = surface.open_cell()
+    return points, faces, fields[sources]
 
 
 def uncut(patch: Patch, cell: Floats, origin: Floats) -> PeriodicSurface | None:

@@ -1,0 +1,18 @@
+"""The scene's units."""
+
+import bpy
+
+
+def millimetres() -> float:
+    """How many one Blender unit stands for. A scene with no units is taken to be in millimetres."""
+    settings = bpy.context.scene.unit_settings
+    return 1.0 if settings.system == "NONE" else 1000 * settings.scale_length
+
+
+def length_text(length: float) -> str:
+    settings = bpy.context.scene.unit_settings
+    if settings.system == "NONE":
+        return f"{length:.3g}"
+    return bpy.utils.units.to_string(
+        settings.system, "LENGTH", length * settings.scale_length, precision=3
+    )

@@ -1,0 +1,7 @@
+"""Files for printers and for other solvers. A write that fails leaves an existing file intact."""
+
+from .deck import save_deck
+from .parts import save_part
+from .tensors import save_tensor
+
+__all__ = ["save_deck", "save_part", "save_tensor"]

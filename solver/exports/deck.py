@@ -1,0 +1,120 @@
+"""An Abaqus or CalculiX deck of the unit cell: quadratic solids, periodic, six load cases."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints, unit
+from ..elasticity import voigt
+from ..elasticity.material import Material
+from ..errors import InputError
+from ..files import PathLike, require_writable, write_text
+from ..lattice.offset import fits, too_thick, without_slivers
+from ..surface.geometry import curved_midpoints, vertex_normals
+from ..surface.intake.cleaning import distinct_rows
+from ..surface.periodic import PeriodicSurface, require_surface, wall_thickness
+
+STRAIN = 1e-3
+FIRST = 4
+"""The number of the wall's first node."""
+_HEADER = """\
+** ShellADS: one cell of a shell lattice, with periodic constraints.
+** Cell {cell[0]:.9g} x {cell[1]:.9g} x {cell[2]:.9g}, wall {thickness:.9g}.
+** Nodes 1, 2 and 3 (set PERIODS) carry the jump in displacement across the periods in x, y, z.
+** Step k applies the k-th strain of 11, 22, 33, 23, 13, 12, of size {strain:g}; shear is
+** engineering shear. Stress ij = (force i across period j) x (period j) / (cell volume), and
+** that over {strain:g} is column k of C. Abaqus prints the force as the reaction at node j.
+** CalculiX prints it as the total force on set FARj.
+*HEADING
+ShellADS unit cell"""
+
+
+def _wedges(surface: PeriodicSurface, thickness: float) -> tuple[Floats, Ints, Ints]:
+    """The nodes on the torus, those of each 15-node wedge, and the periods that move each."""
+    normals, (first, second) = vertex_normals(surface), surface.topology.edges.T
+    middles = curved_midpoints(
+        surface.vertices[first], surface.edge_vectors, normals[first], normals[second]
+    )
+    points = np.concatenate([surface.vertices, middles])
+    half = np.concatenate([normals, unit(normals[first] + normals[second])]) * thickness / 2
+    nodes = np.concatenate([points - half, points + half, surface.vertices])
+    corners, sides, count = surface.faces, len(normals) + surface.topology.face_edges, len(points)
+    elements = np.hstack([corners, count + corners, sides, count + sides, 2 * count + corners])
+    centres = surface.origin + surface.wrapped(surface.face_corners.mean(axis=1))
+    mid_surface = np.concatenate([points, points, surface.vertices])[elements]
+    return nodes, elements, np.rint((centres[:, None] - mid_surface) / surface.cell).astype(int)
+
+
+def _lines(surface: PeriodicSurface, thickness: float, material: Material) -> Iterator[str]:
+    nodes, elements, shifts = _wedges(surface, thickness)
+    images = np.column_stack([elements.ravel(), shifts.reshape(-1, 3)])
+    kept, firsts = distinct_rows(images)
+    images, elements = images[kept], FIRST + np.searchsorted(kept, firsts).reshape(-1, 15)
+    masters = distinct_rows(images[:, :1])[1]
+
+    yield _HEADER.format(cell=surface.cell, thickness=thickness, strain=STRAIN)
+    yield "*NODE, NSET=PERIODS\n1, 0., 0., 0.\n2, 0., 0., 0.\n3, 0., 0., 0.\n*NODE"
+    for number, (x, y, z) in enumerate(
+        (nodes[images[:, 0]] + images[:, 1:] * surface.cell).tolist(), FIRST
+    ):
+        yield f"{number}, {x:.10e}, {y:.10e}, {z:.10e}"
+    yield "*ELEMENT, TYPE=C3D15, ELSET=WALL"
+    for number, element in enumerate(elements.tolist(), 1):
+        yield ", ".join(map(str, [number, *element]))
+    nearest = np.full((len(nodes), 3), np.iinfo(int).max)
+    np.minimum.at(nearest, images[:, 0], images[:, 1:])
+    far = images[:, 1:] > nearest[images[:, 0]]
+    for axis in np.flatnonzero(far.any(axis=0)):
+        yield f"*NSET, NSET=FAR{axis + 1}"
+        yield from map(str, FIRST + np.flatnonzero(far[:, axis]))
+    yield "*EQUATION"
+    for image in np.flatnonzero(masters != np.arange(len(masters))):
+        jumps = images[image, 1:] - images[masters[image], 1:]
+        terms = [
+            (FIRST + image, 1),
+            (FIRST + masters[image], -1),
+            *((j + 1, -jumps[j]) for j in np.flatnonzero(jumps)),
+        ]
+        for axis in (1, 2, 3):
+            entries = [f"{node}, {axis}, {factor}." for node, factor in terms]
+            yield str(len(terms))
+            yield from (", ".join(entries[start : start + 4]) for start in range(0, len(terms), 4))
+    yield f"*MATERIAL, NAME=SOLID\n*ELASTIC\n{material.young:.9e}, {material.poisson:.9f}"
+    yield "*SOLID SECTION, ELSET=WALL, MATERIAL=SOLID\n*BOUNDARY"
+    sheets = surface.topology.sheet_labels[surface.faces[:, 0]]
+    for node in elements[np.unique(sheets, return_index=True)[1], 0]:
+        yield f"{FIRST + masters[node - FIRST]}, 1, 3"
+    for label, strain in zip(voigt.LABELS, STRAIN * np.eye(6), strict=True):
+        yield f"** Strain {label}\n*STEP\n*STATIC\n*BOUNDARY"
+        for (axis, period), jump in np.ndenumerate(voigt.strain_matrix(strain) * surface.cell):
+            yield f"{period + 1}, {axis + 1}, {axis + 1}, {jump:.9e}"
+        for axis in np.flatnonzero(far.any(axis=0)):
+            yield f"*NODE PRINT, NSET=FAR{axis + 1}, TOTALS=YES\nRF"
+        yield "*NODE PRINT, NSET=PERIODS\nRF\n*END STEP"
+
+
+def save_deck(
+    surface: PeriodicSurface,
+    path: PathLike,
+    thickness: float = 0.0,
+    young: float = 1.0,
+    poisson: float = 0.3,
+    *,
+    density: float | None = None,
+) -> None:
+    """Write the cell with one layer of C3D15 wedges. Its header says how to read C off it."""
+    require_writable(path, (".inp",))
+    require_surface(surface)
+    material, thickness = Material(young, poisson), wall_thickness(surface, thickness, density)
+    if not thickness:
+        raise InputError("A deck needs a real wall. Give a thickness or a density.")
+    if poisson > 0.499:
+        raise InputError(
+            "These solid elements lock at a Poisson's ratio of 0.5. Give 0.49 or less."
+        )
+    surface = without_slivers(surface)
+    if not fits(surface, thickness):
+        raise too_thick(surface, thickness, "solid elements may not")
+    write_text(path, "\n".join(_lines(surface, thickness, material)) + "\n")

@@ -1,0 +1,1 @@
+"""From a periodic surface to a printable solid."""

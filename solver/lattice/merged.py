@@ -1,0 +1,96 @@
+"""A wall that runs into itself, merged: all points within half a thickness of the mid-surface."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, grid_places, norm, unit
+from ..surface.intersections import crossing_faces
+from ..surface.library.contour import contour
+from ..surface.periodic import PeriodicSurface
+from ..surface.proximity import nearest_on_faces
+from ..surface.remesh import curvature_sizes, refine, remesh
+
+MOST_NODES = 110**3
+BATCH = 100_000
+
+
+def grid_counts(surface: PeriodicSurface, thickness: float) -> Floats:
+    """So fine that no edge of the grid jumps over the wall."""
+    return np.ceil(surface.cell / min(thickness / 1.9, 0.06 * surface.unit_length)).astype(int)
+
+
+def can_merge(surface: PeriodicSurface, thickness: float) -> bool:
+    return bool(np.prod(grid_counts(surface, thickness).astype(float)) <= MOST_NODES)
+
+
+class MergedWall:
+    """The distance to the mid-surface on a grid that suits walls of about ``thickness``."""
+
+    def __init__(self, surface: PeriodicSurface, thickness: float) -> None:
+        self.surface = surface = refine(surface) if len(surface.faces) < 12_000 else surface
+        centres = surface.wrapped(surface.face_corners.mean(axis=1))
+        self._tree = cKDTree(
+            centres, boxsize=surface.cell, balanced_tree=False, compact_nodes=False
+        )
+        counts = grid_counts(surface, thickness)
+        self._step = float((surface.cell / counts).max())
+        self._start = surface.origin + np.array([0.31, 0.43, 0.57]) * surface.cell / counts
+        nodes = self._start + grid_places(counts) * surface.cell / counts
+        reach = thickness + 2 * self._step + surface.edge_lengths.max()
+        distances = self._tree.query(surface.wrapped(nodes), distance_upper_bound=reach)[0]
+        near = np.isfinite(distances)
+        distances[near] = norm(self._to_surface(nodes[near]))
+        self.distances = np.minimum(distances, reach).reshape(counts)
+
+    def _to_surface(self, points: Floats) -> Floats:
+        ways = []
+        for batch in np.array_split(points, len(points) // BATCH + 1):
+            faces = self._tree.query(self.surface.wrapped(batch), 3)[1].ravel()
+            options = nearest_on_faces(self.surface, np.repeat(batch, 3, axis=0), faces)[1].reshape(
+                -1, 3, 3
+            )
+            ways.append(options[np.arange(len(batch)), norm(options).argmin(axis=1)])
+        return np.concatenate(ways)
+
+    def thickness_for(self, density: float) -> float:
+        return 2 * float(np.quantile(self.distances, density))
+
+    def _settled(self, walls: PeriodicSurface, thickness: float) -> PeriodicSurface:
+        """Move the vertices to their true distance."""
+        way = self._to_surface(walls.vertices)
+        return walls.moved(walls.vertices + way - unit(way) * thickness / 2)
+
+    def walls(self, thickness: float) -> PeriodicSurface:
+        """The boundary of the solid, with normals out of it.
+
+        The contour never cuts itself, but has far too many triangles. A pass that coarsens it is
+        kept only if that stays so.
+        """
+        surface, step = self.surface, self._step
+        walls = contour(self.distances - thickness / 2, surface.cell, self._start, surface.origin)
+        sizes, longest = np.full(len(walls.vertices), step), max(0.08 * surface.unit_length, step)
+        for _ in range(3):
+            trial = untangled(self._settled(remesh(walls, sizes), thickness))
+            if trial is None:
+                break
+            walls, sizes = trial, curvature_sizes(trial, longest, step, 0.6)
+        return walls
+
+
+def untangled(walls: PeriodicSurface) -> PeriodicSurface | None:
+    """Round off the sharp grooves in which faces cross. None if that does not part them."""
+    for attempt in range(16):
+        tangle = np.zeros(len(walls.vertices), bool)
+        tangle[walls.faces[crossing_faces(walls)]] = True
+        if not tangle.any():
+            return walls
+        moving = (
+            walls.topology.grow(tangle, attempt // 4)[:, None] / walls.topology.valences[:, None]
+        )
+        for _ in range(3):
+            walls = walls.moved(
+                walls.vertices + 0.6 * moving * walls.topology.sum_corners(walls.sides)
+            )
+    return None
