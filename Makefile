@@ -5,7 +5,7 @@ BPY ?= "bpy==4.5.*; python_version == '3.11'" "bpy>=5.1; python_version == '3.13
 RUN = $(VENV)/bin/python
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test test-gui lint dist bench
+.PHONY: demo test test-gui lint dist bench reproduce
 
 demo: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) examples/demo.py
@@ -23,13 +23,16 @@ lint: $(VENV)/ready
 	$(RUN) -m ruff format --check .
 	cd $(VENV)/link && ../bin/python -m mypy --config-file shellads/pyproject.toml \
 		-p shellads.solver -p shellads.shellads_addon -p shellads.tools -p shellads.benchmarks \
-		-p shellads.examples
+		-p shellads.examples -p shellads.studies
 
 dist: $(VENV)/ready
 	$(RUN) tools/build_extension.py
 
 bench: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) -m benchmarks $(ARGS)
+
+reproduce: $(VENV)/ready
+	$(ONE_THREAD) $(RUN) -m studies $(ARGS)
 
 $(VENV)/ready: requirements-dev.txt
 	@test -n "$(PYTHON)" || { echo "Install Python 3.11 or 3.13, or set PYTHON."; exit 1; }

@@ -5,7 +5,7 @@ import sys
 
 from .measure import misses, yardstick
 
-NAMES = ("analysis", "optimization", "scaling", "responsiveness", "lattice", "robustness")
+NAMES = ("analysis", "optimization", "scaling", "responsiveness", "lattice", "sweep", "robustness")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

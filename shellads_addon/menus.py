@@ -28,7 +28,12 @@ def _object_entry(menu: Menu, context: Context) -> None:
     menu.layout.menu("SHELLADS_MT_object")
 
 
+def _import_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator("shellads.open_sweep", text="Best of a ShellADS Sweep")
+
+
 ENTRIES = (
+    ("TOPBAR_MT_file_import", _import_entry),
     ("VIEW3D_MT_mesh_add", _add_entry),
     ("VIEW3D_MT_object", _object_entry),
     ("VIEW3D_MT_edit_mesh", _object_entry),

@@ -17,6 +17,7 @@ from .surface.intake import from_mesh, load
 from .surface.library import generate
 from .surface.periodic import PeriodicSurface
 from .surface.saving import save
+from .sweeps.sweep import sweep
 
 __all__ = [
     "Analysis",
@@ -38,4 +39,5 @@ __all__ = [
     "save_part",
     "save_tensor",
     "softest_modes",
+    "sweep",
 ]

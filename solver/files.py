@@ -43,6 +43,11 @@ def replacing(path: PathLike) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_text(path: PathLike, text: str) -> None:
+def write_bytes(path: PathLike, data: bytes) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+        scratch.write_bytes(data)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """As UTF-8. A file name that the system could not decode must not lose the rest."""
+    write_bytes(path, text.encode(errors="replace"))

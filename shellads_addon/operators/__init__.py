@@ -7,6 +7,7 @@ from . import (
     copy_results,
     export,
     make_periodic,
+    open_sweep,
     optimize,
     revert,
     select_fault,
@@ -28,5 +29,6 @@ OPERATORS = (
     optimize.SHELLADS_OT_stop,
     revert.SHELLADS_OT_revert,
     build_lattice.SHELLADS_OT_build_lattice,
+    open_sweep.SHELLADS_OT_open_sweep,
     export.SHELLADS_OT_export,
 )

@@ -8,11 +8,11 @@ from ...solver.surface.library.families import find_family
 from ..objects import new_object, write_surface
 from ..settings.keywords import chosen, is_given, keywords
 from ..settings.surface import SURFACE
-from .base import BUSY, ObjectOperator, is_busy
+from .base import AddingOperator
 
 
 @keywords(SURFACE)
-class SHELLADS_OT_add_surface(ObjectOperator):
+class SHELLADS_OT_add_surface(AddingOperator):
     """Add one cell of a periodic surface"""
 
     bl_idname = "shellads.add_surface"
@@ -24,11 +24,6 @@ class SHELLADS_OT_add_surface(ObjectOperator):
         search=lambda self, context, text: [family.label for family in FAMILIES.values()],
         options={"SKIP_SAVE"},
     )
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        cls.poll_message_set(BUSY)
-        return not is_busy()
 
     def work(self, context: Context) -> None:
         sidebar = context.scene.shellads.surface

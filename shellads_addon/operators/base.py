@@ -10,13 +10,9 @@ from ..objects import mark_fault, object_mode
 BUSY = "An optimization is running. Stop it with Esc first"
 
 
-def is_busy() -> bool:
-    return running.current is not None
-
-
 def obstacle(context: Context) -> str:
     """Why the active object cannot be worked on now, or nothing."""
-    if is_busy():
+    if running.current is not None:
         return BUSY
     if context.active_object is None or context.active_object.type != "MESH":
         return "Select a mesh object, or add a surface"
@@ -45,7 +41,7 @@ class ObjectOperator(Operator):
         raise NotImplementedError
 
     def refuse(self, error: Exception | str) -> set[str]:
-        if isinstance(error, TopologyError):
+        if isinstance(error, TopologyError) and not isinstance(self, AddingOperator):
             bpy.context.active_object.update_from_editmode()
             mark_fault(bpy.context.active_object, error)
         self.report({"ERROR"}, str(error))
@@ -62,3 +58,12 @@ class ObjectOperator(Operator):
         except ShellADSError as error:
             return self.refuse(error)
         return {"FINISHED"}
+
+
+class AddingOperator(ObjectOperator):
+    """Makes objects, so it needs none."""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set(BUSY)
+        return running.current is None

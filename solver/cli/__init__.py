@@ -7,9 +7,15 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import ShellADSError
-from . import analyze, generate, lattice, optimize
+from . import analyze, generate, lattice, optimize, sweep
 
-COMMANDS = {"generate": generate, "analyze": analyze, "optimize": optimize, "lattice": lattice}
+COMMANDS = {
+    "generate": generate,
+    "analyze": analyze,
+    "optimize": optimize,
+    "lattice": lattice,
+    "sweep": sweep,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -7,16 +7,21 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import Any
 
+from ..design.settings import METHODS
 from ..files import require_writable
 from ..surface.intake import load
 from ..surface.periodic import PeriodicSurface
 
 
-def add_input(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="one unit cell as OBJ, STL, PLY or OFF")
+def add_cell(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--cell", type=float, nargs="+", metavar="L", help="one or three periods (default: detect)"
     )
+
+
+def add_input(parser: ArgumentParser) -> None:
+    parser.add_argument("file", help="one unit cell as OBJ, STL, PLY or OFF")
+    add_cell(parser)
 
 
 def add_wall(parser: ArgumentParser, required: bool = False) -> None:
@@ -30,6 +35,17 @@ def add_wall(parser: ArgumentParser, required: bool = False) -> None:
 def add_material(parser: ArgumentParser) -> None:
     parser.add_argument("--young", type=float, default=1.0, help="Young's modulus (default: 1)")
     parser.add_argument("--poisson", type=float, default=0.3, help="Poisson's ratio (default: 0.3)")
+
+
+def add_search(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", choices=METHODS, default=METHODS[0], help="default: %(default)s"
+    )
+    parser.add_argument("--max-iterations", type=int, help="default: until it converges")
+    parser.add_argument("--edge-length", type=float, help="of the result's mesh")
+    parser.add_argument("--min-gap", type=float, default=0.0, help="keep sheets this far apart")
+    parser.add_argument("--keep-topology", action="store_true", help="do no surgery")
+    parser.add_argument("--quiet", action="store_true", help="print no progress")
 
 
 def add_report(parser: ArgumentParser) -> None:

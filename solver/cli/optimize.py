@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..design.loop import STOPPED, optimize_steps
-from ..design.settings import METHODS, OPTIONS
+from ..design.settings import OPTIONS
 from ..files import require_writable
 from ..records import analysis_record, run_record
 from ..surface.intake.files import SUFFIXES
@@ -21,6 +21,7 @@ from .common import (
     add_json,
     add_material,
     add_report,
+    add_search,
     add_wall,
     picked,
     read_input,
@@ -34,12 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", "-o", required=True, help="an OBJ, STL, PLY or OFF file")
     add_wall(parser)
     add_material(parser)
-    parser.add_argument("--method", choices=METHODS, default=METHODS[0])
-    parser.add_argument("--max-iterations", type=int, help="default: until it converges")
-    parser.add_argument("--edge-length", type=float, help="of the result's mesh")
-    parser.add_argument("--min-gap", type=float, default=0.0, help="keep sheets this far apart")
-    parser.add_argument("--keep-topology", action="store_true", help="do no surgery")
-    parser.add_argument("--quiet", action="store_true", help="print no progress")
+    add_search(parser)
     add_report(parser)
     add_json(parser)
 

@@ -28,6 +28,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         Material(self.young, self.poisson)
+        require_positive("thickness", self.thickness, or_zero=True)
         require_positive("least gap", self.min_gap, or_zero=True)
         if self.method not in METHODS:
             raise InputError(f"Unknown method {self.method!r}. Use {' or '.join(METHODS)}.")

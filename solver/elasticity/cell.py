@@ -57,7 +57,10 @@ def relax(element: Element, pattern: Pattern | None = None) -> Task[Relaxed]:
     if pattern is None:
         pattern = Pattern(element.nodes, element.widths, element.surface.topology.edges)
         yield
-    solve = pattern.factorize(pattern.assemble(element.operator))
+        pattern.prepare()
+    values = pattern.assemble(element.operator)
+    yield
+    solve = pattern.factorize(values)
     yield
     places = element.unknowns.ravel()
     scatter = sparse.csc_matrix(

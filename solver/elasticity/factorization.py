@@ -104,6 +104,13 @@ class Pattern:
             "are nearly flat. Remesh the surface and try again."
         )
 
+    def prepare(self) -> None:
+        """Do the symbolic analysis now, rather than in the first factorization."""
+        if cvxopt and self._matrix is None:
+            rows, columns = cvxopt.matrix(self._rows), cvxopt.matrix(self._columns)
+            self._matrix = cvxopt.spmatrix(0.0, rows, columns, (self.size, self.size))
+            self._factor = self._analyse()
+
     def _analyse(self) -> Any:
         """Order the vertices by minimum degree, and put each edge just before its first vertex.
 
@@ -125,10 +132,7 @@ class Pattern:
 
     def _cholmod(self, values: Floats) -> Solve:
         dense = cvxopt.matrix
-        if self._matrix is None:
-            rows, columns = dense(self._rows), dense(self._columns)
-            self._matrix = cvxopt.spmatrix(dense(values), rows, columns, (self.size, self.size))
-            self._factor = self._analyse()
+        self.prepare()
         self._matrix.V = dense(values)
         cvxopt.cholmod.numeric(self._matrix, self._factor)
 

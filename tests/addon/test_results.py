@@ -126,3 +126,12 @@ def test_every_control_has_a_tooltip():
             keywords = getattr(declared, "keywords", {"type": None})
             assert "type" in keywords or keywords.get("description"), (cls, name)
             assert all(item[2] for item in keywords.get("items", ()))
+
+
+def test_the_best_of_a_sweep_opens_with_its_results(tmp_path):
+    options = {"perturbations": [0.2], "edge_length": 0.2, "max_iterations": 1, "workers": 1}
+    best = solver.sweep(tmp_path, ["p", "d"], objectives=["c00"], **options)[0]
+    bpy.ops.shellads.open_sweep(directory=str(tmp_path))
+    opened = bpy.context.active_object
+    assert (opened.shellads.is_stale, record(opened)["run"]["value"]) == (False, best["value"])
+    assert analyzed()[0, 0] == pytest.approx(best["value"], rel=1e-4)

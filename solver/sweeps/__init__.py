@@ -1,0 +1,1 @@
+"""Analyze or optimize many surfaces, in local processes or on a Dask cluster."""

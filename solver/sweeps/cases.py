@@ -1,0 +1,121 @@
+"""One case of a sweep, and the work that a worker does on it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import tempfile
+import time
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..design.loop import optimize
+from ..elasticity.analysis import homogenize
+from ..errors import ShellADSError, SolverError
+from ..records import FORMAT, Record, analysis_record, run_record
+from ..surface.intake import load
+from ..surface.library import generate
+from ..surface.saving import save
+
+MATERIAL = ("thickness", "density", "young", "poisson")
+Outcome = tuple[Record, bytes]
+"""A case's record and its OBJ file. They travel back to the client, so no disk need be shared."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """``source`` is a family, a formula, or the name of the file whose ``content`` is given.
+
+    ``making`` holds the keywords of ``generate`` or ``load``. With no objective it is an analysis.
+    """
+
+    source: str
+    making: dict[str, Any]
+    objective: str | None
+    settings: dict[str, Any]
+    content: bytes | None = field(default=None, repr=False)
+
+    @property
+    def description(self) -> Record:
+        return {
+            "source": self.source,
+            "making": self.making,
+            "objective": self.objective,
+            "settings": self.settings,
+        }
+
+    @cached_property
+    def name(self) -> str:
+        """Fit for a file, and different for any difference in the input."""
+        text = json.dumps(self.description, sort_keys=True).encode()
+        words = (
+            self.source[:24],
+            self.making.get("perturbation"),
+            self.making.get("seed"),
+            self.objective,
+        )
+        label = re.sub(r"[^a-z0-9]+", "-", " ".join(str(w) for w in words if w is not None).lower())
+        return f"{label[:60].strip('-')}-{hashlib.sha256(text + (self.content or b'')).hexdigest()[:10]}".lstrip(
+            "-"
+        )
+
+    def record(self, **results: Any) -> Record:
+        return {"format": FORMAT, "name": self.name, "error": None} | self.description | results
+
+    def failure(self, reason: str) -> Outcome:
+        return self.record(error=reason), b""
+
+
+def _work(case: Case, folder: Path) -> Outcome:
+    started, file = time.perf_counter(), folder / f"cell{Path(case.source).suffix}"
+    if case.content is None:
+        surface = generate(case.source, **case.making)
+    else:
+        file.write_bytes(case.content)
+        surface = load(file, **case.making)
+    notes, run = surface.repairs, None
+    if case.objective is None:
+        analysis = homogenize(surface, **{k: v for k, v in case.settings.items() if k in MATERIAL})
+        value, warnings = analysis.bulk_modulus, analysis.warnings
+    else:
+        out = optimize(surface, case.objective, **case.settings)
+        if out.stop_reason.startswith("failed") and out.surface is surface:
+            raise SolverError(out.stop_reason)
+        surface, analysis, value, warnings = out.surface, out.analysis, out.value, out.warnings
+        run = run_record(out, case.objective)
+    save(surface, folder / "result.obj")
+    record = case.record(
+        value=value,
+        cell=surface.cell.tolist(),
+        analysis=analysis_record(analysis),
+        run=run,
+        repairs=list(notes),
+        warnings=list(warnings),
+        seconds=time.perf_counter() - started,
+    )
+    return record, (folder / "result.obj").read_bytes()
+
+
+def run_case(case: Case) -> Outcome:
+    """Whatever goes wrong is the case's result, and stops no other."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            return _work(case, Path(folder))
+        except ShellADSError as error:
+            return case.failure(
+                re.sub(
+                    re.escape(str(Path(folder, "cell"))) + r"\.\w+",
+                    lambda _: case.source,
+                    str(error),
+                )
+            )
+        except Exception as error:
+            return case.failure(f"{type(error).__name__}: {error}")
+
+
+def ready() -> bool:
+    """A worker that can run this has ShellADS."""
+    return True

@@ -1,0 +1,124 @@
+"""The folder that a sweep writes: a record and a mesh for each case, a table, and a ranking."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections import Counter
+from pathlib import Path
+
+from ..elasticity.voigt import LABELS
+from ..errors import InputError
+from ..files import PathLike, write_bytes, write_text
+from ..records import FORMAT, Record, require_format
+from .cases import Outcome
+
+_FIGURES = ("bulk_modulus", "bulk_share", "anisotropy", "thickness", "density", "area", "genus")
+_ENTRIES = {f"C{LABELS[i]}{LABELS[j]}": (i, j) for i in range(6) for j in range(i, 6)}
+COLUMNS = (
+    *("objective", "rank", "value", "start", "source", "perturbation", "seed", "mesh", "error"),
+    *("iterations", "stop_reason", "seconds", *_FIGURES, *_ENTRIES, "warnings", "format"),
+)
+
+
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def _row(record: Record) -> Record:
+    row = record | record["making"] | (record.get("analysis") or {})
+    if record["error"] is None:
+        row |= {name: row["tensor"][i][j] for name, (i, j) in _ENTRIES.items()}
+        row |= {"warnings": " ".join(record["warnings"]), "mesh": f"meshes/{record['name']}.obj"}
+    if run := record.get("run"):
+        first, last = run["history"][0], run["history"][-1]
+        row |= {
+            "start": first["value"],
+            "iterations": last["iteration"],
+            "stop_reason": run["stop_reason"],
+        }
+    return {name: _as_text(row.get(name)) for name in COLUMNS}
+
+
+def ranked(records: list[Record]) -> list[Record]:
+    """By objective, the best first and failures last, each with its ``rank``."""
+    objectives = list(dict.fromkeys(record["objective"] for record in records))
+    places, result = Counter[str](), []
+    for record in sorted(
+        records,
+        key=lambda r: (objectives.index(r["objective"]), bool(r["error"]), -r.get("value", 0)),
+    ):
+        places[record["objective"]] += 1
+        result.append(record | {"rank": None if record["error"] else places[record["objective"]]})
+    return result
+
+
+def ranking_text(records: list[Record], most: int | None = None) -> str:
+    lines = []
+    for record in records:
+        if record["rank"] == 1:
+            lines.append(record["objective"] or "bulk modulus")
+        if record["rank"] and record["rank"] <= (most or len(records)):
+            lines.append(
+                f"{record['rank']:>5}  {record['value']:<11.5g} meshes/{record['name']}.obj"
+            )
+    return "\n".join(lines) + "\n"
+
+
+class Folder:
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+
+    def create(self) -> None:
+        try:
+            for name in ("records", "meshes"):
+                (self.path / name).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Cannot make the folder '{self.path}': {error.strerror}. Give another."
+            ) from error
+
+    def mesh(self, name: str) -> Path:
+        return self.path / "meshes" / f"{name}.obj"
+
+    def _read(self, file: Path) -> Record | None:
+        try:
+            record = json.loads(file.read_bytes())
+        except (OSError, ValueError):
+            return None
+        return require_format(record, f"'{file}'")
+
+    def record(self, name: str) -> Record | None:
+        """The finished case of this name, if it is there whole."""
+        record = self._read(self.path / "records" / f"{name}.json")
+        return record if record and (record["error"] or self.mesh(name).is_file()) else None
+
+    def store(self, outcome: Outcome) -> Record:
+        """The record is written last, so a case that has one is complete."""
+        record, mesh = outcome
+        if mesh:
+            write_bytes(self.mesh(record["name"]), mesh)
+        write_text(self.path / "records" / f"{record['name']}.json", json.dumps(record))
+        return record
+
+    def summarize(self, records: list[Record]) -> None:
+        """Take ``ranked`` records."""
+        table = io.StringIO()
+        writer = csv.DictWriter(table, COLUMNS)
+        writer.writeheader()
+        writer.writerows(map(_row, records))
+        write_text(self.path / "results.csv", table.getvalue())
+        write_text(self.path / "ranking.txt", ranking_text(records))
+        winners = [record["name"] for record in records if record["rank"] == 1]
+        write_text(self.path / "best.json", json.dumps({"format": FORMAT, "names": winners}))
+        if winners:
+            write_bytes(self.path / "best.obj", self.mesh(winners[0]).read_bytes())
+
+    def winners(self) -> list[Record]:
+        """The best case for each objective."""
+        names = (self._read(self.path / "best.json") or {}).get("names", ())
+        if found := [record for name in names if (record := self.record(name))]:
+            return found
+        raise InputError(f"'{self.path}' holds no results of a sweep. Choose a sweep's folder.")

@@ -1,0 +1,152 @@
+"""``sweep``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..design.objectives import parse
+from ..design.settings import Settings
+from ..errors import InputError, require_count, require_positive
+from ..files import PathLike
+from ..records import Record
+from ..surface.intake.files import MAX_BYTES, SUFFIXES
+from ..surface.library.families import find_family
+from ..surface.library.formula import read_formula
+from ..surface.periodic import as_cell
+from .cases import Case
+from .executors import run_locally, run_on_dask
+from .folder import Folder, ranked
+
+Source = tuple[str, dict[str, Any], bytes | None]
+
+
+def _listed(items: Any) -> list[Any]:
+    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+
+
+def _generated(
+    families: list[str], strengths: list[float], seeds: list[int], making: Record
+) -> list[Source]:
+    sources: list[Source] = []
+    for family in families:
+        if (key := find_family(family)) is None:
+            read_formula(family)
+        for strength, seed in product(strengths, seeds):
+            noise = require_positive("perturbation", strength, or_zero=True)
+            seed = require_count("seed", seed, 0) if noise else 0
+            sources.append((key or family, making | {"perturbation": noise, "seed": seed}, None))
+    return sources
+
+
+def _content(file: Path) -> bytes:
+    try:
+        if file.stat().st_size <= MAX_BYTES:
+            return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read '{file}': {error.strerror}. Move it away.") from error
+    raise InputError(f"'{file}' is over the limit of {MAX_BYTES // 10**6} MB. Move it away.")
+
+
+def _files(folder: PathLike, making: Record) -> list[Source]:
+    files = sorted(
+        f for f in Path(folder).glob("*") if f.suffix.lower() in SUFFIXES and f.is_file()
+    )
+    if not files:
+        raise InputError(f"There are no OBJ, STL, PLY or OFF files in '{folder}'. Check the path.")
+    return [(file.name, making, _content(file)) for file in files]
+
+
+def _changed_settings(settings: Record) -> Record:
+    """Only what differs from the defaults names a case, so a new setting outdates no result."""
+    if "fill" in settings:
+        raise TypeError("sweep() got an unexpected keyword argument 'fill'")
+    chosen = Settings(**settings)
+    values = {
+        f.name: getattr(chosen, f.name)
+        for f in fields(chosen)
+        if getattr(chosen, f.name) != f.default
+    }
+    return {
+        name: value
+        if isinstance(value, str | bool)
+        else (int if name == "max_iterations" else float)(value)
+        for name, value in values.items()
+    }
+
+
+def sweep(
+    out: PathLike,
+    families: Iterable[str] = (),
+    *,
+    perturbations: Iterable[float] = (0.0,),
+    seeds: Iterable[int] = (0,),
+    objectives: Iterable[str] = (),
+    folder: PathLike | None = None,
+    cell: ArrayLike | None = None,
+    minimal: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Callable[[int, int, Record], object] | None = None,
+    **settings: Any,
+) -> list[Record]:
+    """Analyze or optimize many surfaces, and return their records, ranked within each objective.
+
+    Call it again with the same ``out`` to resume: cases that are there already are not repeated.
+
+    Args:
+        out: the folder for the records, the meshes, the table and the ranking.
+        families, perturbations, seeds: every combination is generated, with ``cell`` and ``minimal``.
+        folder: every mesh in it is loaded, with ``cell`` if that is given.
+        objectives: each surface is optimized for each. With none it is analyzed, and ranked by bulk.
+        workers: the number of local processes; by default one for each core.
+        scheduler: the address of a Dask scheduler to use instead.
+        retry_failed: run the cases again that were recorded as failed.
+        progress: called with the number done, the total, and the record that has just come in.
+        settings: as for ``optimize``. ``edge_length`` applies to generated surfaces too.
+    """
+    settings, goals = _changed_settings(settings), _listed(objectives)
+    for objective in goals:
+        parse(objective)
+    making = {} if cell is None else {"cell": as_cell(cell).tolist()}
+    sources = [] if folder is None else _files(folder, making)
+    making = making | {"minimal": bool(minimal), "edge_length": settings.get("edge_length")}
+    sources += _generated(_listed(families), _listed(perturbations), _listed(seeds), making)
+    if not sources:
+        raise InputError("There is nothing to sweep. Give families, or a folder of meshes.")
+    every = (
+        Case(source, how, goal, settings, content)
+        for goal in goals or [None]
+        for source, how, content in sources
+    )
+    cases = {case.name: case for case in every}
+    workers = require_count(
+        "number of workers", (os.cpu_count() or 1) if workers is None else workers
+    )
+
+    store = Folder(out)
+    store.create()
+    found = {name: store.record(name) for name in cases}
+    done = {name: r for name, r in found.items() if r and not (retry_failed and r["error"])}
+    left = [case for name, case in cases.items() if name not in done]
+    try:
+        with closing(
+            run_on_dask(left, scheduler) if scheduler and left else run_locally(left, workers)
+        ) as outcomes:
+            for record in map(store.store, outcomes):
+                done[record["name"]] = record
+                if progress is not None:
+                    progress(len(done), len(cases), record)
+    finally:
+        records = ranked([done[name] for name in cases if name in done])
+        if records:
+            store.summarize(records)
+    return records

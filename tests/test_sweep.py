@@ -1,0 +1,177 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager, suppress
+
+import psutil
+import pytest
+from shapes import coarse
+
+from shellads import solver
+
+QUICK = {"edge_length": 0.2, "workers": 2}
+MANY = [
+    "--families",
+    "p",
+    "gyroid",
+    "--perturbations",
+    "0.2",
+    "--seeds",
+    "0-5",
+    "--objectives",
+    "bulk",
+]
+MANY += ["--edge-length", "0.2", "--max-iterations", "2"]
+
+
+def table(folder):
+    with (folder / "results.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def records(folder):
+    return {file.name: file.stat().st_mtime_ns for file in folder.glob("records/*.json")}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@contextmanager
+def started(*arguments):
+    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], start_new_session=True)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def test_leaves_a_ranked_table_and_meshes_that_have_those_values(tmp_path):
+    seen = []
+    ranked = solver.sweep(
+        tmp_path,
+        ["p", "Gyroid"],
+        perturbations=[0, 0.3],
+        seeds=[1, 2],
+        objectives=["c33", "-1c01"],
+        max_iterations=1,
+        progress=lambda done, total, record: seen.append((done, total)),
+        **QUICK,
+    )
+    assert seen == [(done, 12) for done in range(1, 13)]  # without noise the seeds are one case
+    rows = table(tmp_path)
+    assert [row["rank"] for row in rows] == 2 * list("123456")
+    assert [row["objective"] for row in rows] == 6 * ["c33"] + 6 * ["'-1c01"]
+    values = [
+        solver.homogenize(solver.load(tmp_path / row["mesh"])).tensor[3, 3] for row in rows[:6]
+    ]
+    assert values == sorted(values, reverse=True) == pytest.approx([r["value"] for r in ranked[:6]])
+    assert (tmp_path / "best.obj").read_bytes() == (tmp_path / rows[0]["mesh"]).read_bytes()
+
+
+def test_a_failed_file_is_recorded_and_a_mended_one_is_run(tmp_path):
+    meshes, out = tmp_path / "meshes", tmp_path / "out"
+    meshes.mkdir()
+    solver.save(coarse(), meshes / "good.STL")
+    (meshes / "=bad().obj").write_text("v 0 0 0\n")
+    solver.sweep(out, folder=meshes, thickness=0.05, workers=1)
+    good, bad = table(out)
+    assert float(good["value"]) == pytest.approx(solver.homogenize(coarse(), 0.05).bulk_modulus)
+    assert (bad["source"], bad["rank"]) == ("'=bad().obj", "")
+    assert "'=bad().obj' has no faces" in bad["error"]
+    before = records(out)
+    solver.save(coarse(seed=1), meshes / "=bad().obj")
+    assert not any(record["error"] for record in solver.sweep(out, folder=meshes, thickness=0.05))
+    assert before.items() < records(out).items()
+
+
+def test_resumes_after_a_kill_and_leaves_no_workers(tmp_path):
+    command = ["shellads", "sweep", *MANY, "--workers", "2", "--out", tmp_path]
+    with started(*command) as sweep:
+        wait_for(lambda: len(records(tmp_path)) >= 3)
+        workers = psutil.Process(sweep.pid).children()
+        sweep.kill()
+        wait_for(lambda: all(not w.is_running() or w.status() == "zombie" for w in workers))
+    before = records(tmp_path)
+    assert len(before) < 12
+    with started(*command) as sweep:
+        assert sweep.wait(300) == 0
+    assert before.items() < records(tmp_path).items()
+    assert [row["error"] for row in table(tmp_path)] == 12 * [""]
+
+
+def test_survives_the_death_of_a_local_worker(tmp_path):
+    with started("shellads", "sweep", *MANY, "--workers", "2", "--out", tmp_path) as sweep:
+        wait_for(lambda: len(records(tmp_path)) >= 2)
+        children = psutil.Process(sweep.pid).children()
+        next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
+        assert sweep.wait(300) == 0
+    assert [row["error"] for row in table(tmp_path)] == 12 * [""]
+
+
+def test_dask_finishes_when_one_of_two_workers_is_killed(tmp_path):
+    info, out = tmp_path / "scheduler.json", tmp_path / "out"
+    local = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        info,
+    ]
+    with ExitStack() as stack:
+        stack.enter_context(started("dask", "scheduler", "--port", "0", *local))
+        wait_for(lambda: info.exists() and info.read_text().endswith("}"))
+        worker = [
+            "dask",
+            "worker",
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--local-directory",
+            tmp_path,
+            *local,
+        ]
+        victim, _ = (stack.enter_context(started(*worker)) for _ in range(2))
+        address = json.loads(info.read_text())["address"]
+        sweep = stack.enter_context(
+            started("shellads", "sweep", *MANY, "--scheduler", address, "--out", out)
+        )
+        wait_for(lambda: len(records(out)) >= 3)
+        victim.kill()
+        assert len(records(out)) < 12
+        assert sweep.wait(300) == 0
+    rows = table(out)
+    assert len({row["mesh"] for row in rows if not row["error"]}) == 12
+    surface = solver.generate(
+        rows[0]["source"], perturbation=0.2, seed=int(rows[0]["seed"]), edge_length=0.2
+    )
+    here = solver.optimize(surface, edge_length=0.2, max_iterations=2)
+    assert float(rows[0]["value"]) == pytest.approx(here.value)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({}, "nothing to sweep"),
+        ({"families": ["giroid"]}, "Unknown family"),
+        ({"families": "p", "objectives": ["stiff"]}, "Unknown objective"),
+        ({"families": "p", "poisson": 2}, "Poisson"),
+        ({"families": "p", "thickness": -1}, "thickness"),
+        ({"folder": "missing"}, "Check the path"),
+    ],
+)
+def test_a_bad_plan_is_refused_before_any_work(tmp_path, options, reason):
+    with pytest.raises(solver.InputError, match=reason):
+        solver.sweep(tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
