@@ -5,7 +5,16 @@ import sys
 
 from .measure import misses, yardstick
 
-NAMES = ("analysis", "optimization", "scaling", "responsiveness", "lattice", "sweep", "robustness")
+NAMES = (
+    "accuracy",
+    "analysis",
+    "optimization",
+    "scaling",
+    "responsiveness",
+    "lattice",
+    "sweep",
+    "robustness",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -34,6 +34,7 @@ bpy.context.scene.collection.objects.link(before)
 run = json.loads(after.shellads.record)["run"]
 first, last = run["history"][0]["value"], run["value"]
 subjects = {f"Input: bulk {first:.3f}": before, f"Optimized: bulk {last:.3f}": after}
+print("Rendering the picture")
 render(subjects, out / "before_after.png")
 bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))
 print(f"Wrote demo.blend, optimized.obj and before_after.png to {out}")

@@ -1,5 +1,9 @@
 """Render objects side by side with Cycles, which needs no window."""
 
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import radians
 from pathlib import Path
 
@@ -9,6 +13,20 @@ from mathutils import Euler, Vector
 COLOURS = [(0.55, 0.57, 0.6, 1), (0.9, 0.33, 0.06, 1), (0.1, 0.38, 0.75, 1)]
 VIEW = Euler((radians(64), 0, radians(28)))
 SPACING, PIXELS = 3.4, 480
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Cycles logs every step straight to standard output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _material(colour: tuple[float, ...]) -> bpy.types.Material:
@@ -53,4 +71,5 @@ def render(subjects: dict[str, bpy.types.Object], path: Path) -> None:
     scene.render.resolution_x, scene.render.resolution_y = PIXELS * len(subjects), PIXELS
     scene.render.image_settings.color_mode = "RGB"
     scene.render.filepath = str(path.resolve())
-    bpy.ops.render.render(write_still=True)
+    with _silenced():
+        bpy.ops.render.render(write_still=True)

@@ -14,10 +14,11 @@ from scipy.spatial import cKDTree
 
 from ..solver.arrays import Floats, Ints
 from ..solver.errors import InputError, TopologyError
+from ..solver.surface.inputs import as_indices, as_points
 from ..solver.surface.intake.pipeline import from_polygons
 from ..solver.surface.intake.polygons import require_size
 from ..solver.surface.intake.tile import cut_tile
-from ..solver.surface.periodic import PeriodicSurface, as_indices, as_points
+from ..solver.surface.periodic import PeriodicSurface
 from . import results
 from .meshes import Polygons, column, read_polygons, triangles, write_polygons
 from .transforms import require_upright, scale_of
@@ -58,6 +59,7 @@ def evaluated_triangles(context: Context, obj: Object, matrix: Matrix) -> tuple[
 
 def read_surface(context: Context, obj: Object, cell: Floats | None = None) -> PeriodicSurface:
     """``cell`` overrides the object's own. A mesh that ShellADS wrote needs no search or repair."""
+    obj.data.update_tag()  # a script's foreach_set does not
     polygons = evaluated_polygons(context, obj)
     require_upright(obj)
     scale, own = scale_of(obj), results.read(obj).get("box", {})

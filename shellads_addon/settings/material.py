@@ -17,7 +17,7 @@ class Preset(NamedTuple):
     grams_per_cm3: float
 
 
-# Typical values for printed parts. A supplier's data sheet is better.
+# Typical values for printed parts. Files store their numbers, so new ones go at the end.
 PRESETS = {
     "UNIT": Preset("Relative (E = 1)", "Results as shares of the solid's stiffness", 1, 0.3, 1),
     "PLA": Preset("PLA", "Filament plastic; results in MPa", 3500, 0.36, 1.24),

@@ -14,7 +14,8 @@ from ..elasticity.cell import Relaxed, relax
 from ..elasticity.material import Material
 from ..errors import InputError
 from ..surface.geometry import fold_cosines
-from ..surface.periodic import PeriodicSurface, require_resolution, wall_thickness
+from ..surface.inputs import require_resolution
+from ..surface.periodic import PeriodicSurface, wall_thickness
 from ..surface.proximity import clearance
 from .objectives import Objective
 from .settings import Settings

@@ -57,17 +57,24 @@ class Stages:
         level = np.abs(now.relaxed.gradient(now.slope)).sum() <= 1e-7 * self._scale(now)
         return level and self.problem.keeps_gap(now.surface)
 
+    def _walls(self, surface: PeriodicSurface, level: Level) -> list[float]:
+        """The thicknesses over which the objective is averaged. C_A is never searched alone."""
+        wall = self.problem.wall(surface)
+        if wall:
+            return [wall if level.number else max(wall, COARSE_WALL)]
+        if level.number:
+            return [FINE_WALL, 0]
+        # Wrinkles that soften a wall need not soften C_A, so it must take part from the start.
+        return [COARSE_WALL, 0] if self.problem.objective.warnings else [COARSE_WALL]
+
     def _prepare(self, surface: PeriodicSurface, level: Level, fresh: bool) -> Task[Ascent]:
-        """Remesh, and evaluate at the level's walls. The thin limit is finished beside a wall."""
+        """Remesh, and evaluate at the level's walls."""
         fields = None if fresh else self.memory.fields
         surface, fields = yield from remesh_safely(surface, level.edge_length, fields)
         self.memory.settle_on(surface, fields)
         yield
-        wall, start = self.problem.wall(surface), []
-        walls = (
-            [max(wall, COARSE_WALL)] if level.number == 0 else [wall] if wall else [FINE_WALL, 0]
-        )
-        for thickness in walls:
+        start = []
+        for thickness in self._walls(surface, level):
             start.append((yield from self.problem.evaluate(surface, thickness)))
         yield
         scale = self._scale(start[0])
@@ -78,11 +85,9 @@ class Stages:
     def _goal(self, evaluations: list[Evaluation]) -> Task[Evaluation]:
         last = evaluations[-1]
         wall = self.problem.wall(last.surface)
-        return (
-            last
-            if last.thickness == wall
-            else (yield from self.problem.evaluate(last.surface, wall))
-        )
+        if last.thickness == wall:
+            return last
+        return (yield from self.problem.evaluate(last.surface, wall))
 
     def run(
         self, surface: PeriodicSurface, level: Level
@@ -105,10 +110,8 @@ class Stages:
             now = yield from flatten_if_it_pays(problem, end.evaluations[0], self.gap)
             flattened = now is not end.evaluations[0]
             goal = yield from self._goal([now] if flattened else end.evaluations)
-            keeps_gap, contrast = (
-                problem.keeps_gap(goal.surface),
-                abs(goal.value - now.value) / scale,
-            )
+            keeps_gap = problem.keeps_gap(goal.surface)
+            contrast = abs(goal.value - now.value) / scale
             iterate = Iterate(goal, surgeries, level.number, keeps_gap, contrast)
             yield iterate
 
@@ -162,4 +165,4 @@ def search(problem: Problem, first: Evaluation) -> Search:
     _, gain = yield from state.run(surface, Level(1, size, patience=1, most_iterations=3))
     if gain < TOLERANCE:
         return f"converged: a further iteration would gain less than {100 * TOLERANCE:g} %"
-    return "levelled off: the shape has settled, though optimizing again may gain a little"
+    return "slow progress: the shape is still gaining a little, so optimize again to go on"

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, SolverError
+from ..surface.inputs import as_points
 from ..surface.intake.cleaning import clean
 from ..surface.intake.gluing import glue
 from ..surface.intake.patch import Patch
 from ..surface.intake.polygons import Faces, flatten, triangulate
 from ..surface.intake.seams import Seams
-from ..surface.periodic import as_points
 from .solid import Solid
 
 MOST_SKIN_FACES = 50_000

@@ -58,9 +58,8 @@ class Case:
             self.objective,
         )
         label = re.sub(r"[^a-z0-9]+", "-", " ".join(str(w) for w in words if w is not None).lower())
-        return f"{label[:60].strip('-')}-{hashlib.sha256(text + (self.content or b'')).hexdigest()[:10]}".lstrip(
-            "-"
-        )
+        digest = hashlib.sha256(text + (self.content or b"")).hexdigest()[:10]
+        return f"{label[:60].strip('-') or 'case'}-{digest}"
 
     def record(self, **results: Any) -> Record:
         return {"format": FORMAT, "name": self.name, "error": None} | self.description | results

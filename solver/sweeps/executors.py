@@ -26,7 +26,7 @@ ONE_THREAD = (
 
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    """Fresh processes of one thread each: threads in every worker would only fight for the cores."""
+    """Fresh processes of one thread each: more would only fight for the cores."""
     package = __name__.rsplit(".", 3)[0]
     start = str(Path(__file__).with_name("worker_start.py"))
     arguments = start, {"PACKAGE": (package, sys.modules[package].__file__)}, "shellads worker"

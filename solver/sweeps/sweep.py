@@ -17,10 +17,10 @@ from ..design.settings import Settings
 from ..errors import InputError, require_count, require_positive
 from ..files import PathLike
 from ..records import Record
+from ..surface.inputs import as_cell
 from ..surface.intake.files import MAX_BYTES, SUFFIXES
 from ..surface.library.families import find_family
 from ..surface.library.formula import read_formula
-from ..surface.periodic import as_cell
 from .cases import Case
 from .executors import run_locally, run_on_dask
 from .folder import Folder, ranked
@@ -104,9 +104,9 @@ def sweep(
 
     Args:
         out: the folder for the records, the meshes, the table and the ranking.
-        families, perturbations, seeds: every combination is generated, with ``cell`` and ``minimal``.
+        families, perturbations, seeds: each combination is made, with ``cell`` and ``minimal``.
         folder: every mesh in it is loaded, with ``cell`` if that is given.
-        objectives: each surface is optimized for each. With none it is analyzed, and ranked by bulk.
+        objectives: each surface is optimized for each. With none it is ranked by bulk modulus.
         workers: the number of local processes; by default one for each core.
         scheduler: the address of a Dask scheduler to use instead.
         retry_failed: run the cases again that were recorded as failed.

@@ -2,10 +2,12 @@ import bpy
 import numpy as np
 import pytest
 from scenes import analyzed, geometry, record
-from shapes import coarse, distance
+from shapes import DATA, coarse, distance
 
 from shellads import shellads_addon, solver
+from shellads.shellads_addon import results
 from shellads.shellads_addon.settings.objective import chosen_objective
+from shellads.solver.records import read_analysis
 
 
 @pytest.fixture
@@ -135,3 +137,14 @@ def test_the_best_of_a_sweep_opens_with_its_results(tmp_path):
     opened = bpy.context.active_object
     assert (opened.shellads.is_stale, record(opened)["run"]["value"]) == (False, best["value"])
     assert analyzed()[0, 0] == pytest.approx(best["value"], rel=1e-4)
+
+
+def test_a_file_of_format_1_opens_whole():
+    bpy.ops.wm.open_mainfile(filepath=str(DATA / "format_1.blend"))
+    cell, sidebar = bpy.data.objects["Schwarz P"], bpy.context.scene.shellads
+    assert (sidebar.preset, sidebar.wall, sidebar.surface.family) == ("PLA", "DENSITY", "p")
+    assert chosen_objective(None, sidebar) == results.current_run(cell)["objective"] == "Y{0,0,1}"
+    assert results.comparable_before(cell) and cell.shellads.input_mesh
+    assert not cell.shellads.is_stale
+    stored = read_analysis(results.read(cell)["analysis"])
+    assert distance(analyzed(), stored.tensor) < 1e-4

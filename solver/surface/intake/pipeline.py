@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats, Ints, Mask
 from ...errors import TopologyError
-from ..periodic import PeriodicSurface, as_cell, as_points
+from ..inputs import as_cell, as_points
+from ..periodic import PeriodicSurface
 from ..sheets import keep_sheets, periodic_ranks
 from .blocks import folded, two_sided
 from .cleaning import clean

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, cross, dot, unit
 from ...errors import InputError
-from ..periodic import MAX_FACES, as_indices
+from ..inputs import MAX_FACES, as_indices
 
 Faces = Ints | Sequence[Sequence[int] | Ints]
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...errors import InputError, require_count, require_positive
-from ..periodic import PeriodicSurface, as_cell, require_resolution
+from ..inputs import as_cell, require_resolution
+from ..periodic import PeriodicSurface
 from ..sheets import keep_sheets, periodic_ranks
 from .families import family_field, find_family, perturbed
 from .formula import Field, read_formula

@@ -1,0 +1,66 @@
+"""Read and check the arrays and sizes that users give."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+
+MAX_FACES = 4_000_000
+
+
+def require_resolution(area: float, edge_length: float) -> None:
+    """Refuse an edge length at which a surface of this area would pass the size limit."""
+    shortest = (2.4 * area / MAX_FACES) ** 0.5
+    if edge_length < shortest:
+        raise InputError(
+            f"An edge length of {edge_length:g} would make more than {MAX_FACES:,} faces. "
+            f"Give one well above {shortest:.2g}, in the mesh's own units."
+        )
+
+
+def as_cell(cell: ArrayLike) -> Floats:
+    """Read one or three period lengths."""
+    try:
+        lengths = np.broadcast_to(np.asarray(cell, float), 3).copy()
+    except (TypeError, ValueError):
+        lengths = np.zeros(3)
+    if not (np.isfinite(lengths).all() and (lengths > 0).all()):
+        raise InputError(f"The cell is {cell!r}. Give one or three positive period lengths.")
+    return lengths
+
+
+def as_points(vertices: ArrayLike) -> Floats:
+    """Read an (n, 3) array of finite coordinates."""
+    try:
+        points = np.array(vertices, float)
+    except (TypeError, ValueError):
+        points = np.zeros(1)
+    if points.size == 0:
+        raise InputError("The mesh is empty. Give a mesh with vertices and faces.")
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise InputError("The vertices are not a table of numbers. Give an array of shape (n, 3).")
+    broken = np.flatnonzero(~np.isfinite(points).all(axis=1))
+    if len(broken):
+        raise InputError(
+            f"{len(broken)} of the vertices have NaN or infinite coordinates, the first at index "
+            f"{broken[0]}. Move or delete them."
+        )
+    return points
+
+
+def as_indices(faces: ArrayLike, vertex_count: int) -> Ints:
+    """Read vertex numbers."""
+    given = np.asarray(faces)
+    if given.size == 0:
+        raise InputError("The mesh has no faces. Give a surface, not only points or edges.")
+    if given.dtype.kind not in "iuf" or (given % 1 != 0).any():
+        raise InputError("The faces are not whole numbers. Give the indices of their vertices.")
+    if given.min() < 0 or given.max() >= vertex_count:
+        raise InputError(
+            f"The faces use vertices {given.min()} to {given.max()}, but there are {vertex_count}. "
+            "Count them from 0; if the mesh came from a file, export it again."
+        )
+    return given.astype(np.int64)
