@@ -1,0 +1,1 @@
+"""The paper's experiments, repeated. Run them with ``make reproduce``."""

@@ -1,0 +1,47 @@
+"""What the paper's method loses without its preconditioner, its remeshing or its surgery."""
+
+from concurrent.futures import Executor
+from itertools import islice
+
+from shellads.solver.design.objectives import Objective
+from shellads.solver.design.paper import descend
+from shellads.solver.design.problem import Problem
+from shellads.solver.design.settings import Settings
+from tests.shapes import case
+
+from .page import Page
+
+VARIANTS = ("complete", "no preconditioner", "no remeshing", "no surgery")
+
+
+def _descent(variant: str, iterations: int) -> list[float]:
+    settings = Settings(method="paper", keep_topology=variant == "no surgery")
+    problem = Problem(case("p_b"), Objective("c55"), settings)
+    search = descend(
+        problem,
+        smoothing=float(variant != "no preconditioner"),
+        remeshing=variant != "no remeshing",
+    )
+    return [iterate.goal.value for iterate in islice(filter(None, search), iterations)]
+
+
+def ablations(page: Page, pool: Executor) -> None:
+    iterations = 400 if page.full else 250
+    page.text("## Ablations")
+    page.text(
+        f'`method="paper"` on C1212 for at most {iterations} iterations, from '
+        "`tests/data/p_b.obj`. "
+        "The paper ablates on C3333 and shows its neck under this shear; this input "
+        "grows such a neck."
+    )
+    curves = dict(zip(VARIANTS, pool.map(_descent, VARIANTS, [iterations] * 4), strict=True))
+    page.table(
+        ["variant", "iterations", "best value"],
+        [(name, len(c), max(c)) for name, c in curves.items()],
+    )
+    with page.plot("ablations", "The objective by iteration") as (axes,):
+        for name, curve in curves.items():
+            axes.plot(curve, label=name)
+        axes.set(xlabel="iteration", ylabel="C1212")
+    for name in VARIANTS[1:]:
+        page.claim(f"with {name} it ends lower.", max(curves[name]) < max(curves["complete"]))
