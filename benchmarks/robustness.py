@@ -1,6 +1,7 @@
 """One hundred seeded random inputs, with default settings."""
 
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -52,7 +53,8 @@ def verdict(seed: int) -> str:
 
 
 def run() -> None:
-    counts = Counter(map(verdict, range(100)))
+    with ProcessPoolExecutor() as pool:  # nothing is timed here, so every core may work
+        counts = Counter(pool.map(verdict, range(100)))
     print(dict(counts))
     for fault in FAULTS:
         check(fault, counts[fault], most=0)

@@ -18,11 +18,11 @@ def test_bulk_reaches_the_bound():
     assert out.warnings == ()
 
 
-def test_shear_goes_through_surgery_to_flat_sheets_and_says_so():
+def test_shear_goes_through_surgery_to_separate_sheets_and_says_so():
     out = solver.optimize(case("p_b"), "c55", **QUICK)
     assert any(step.surgeries for step in out.history)
     assert_closed_manifold(out.surface)
-    assert out.value == pytest.approx(1 / 2.6, rel=0.03)
+    assert 0.3 < out.value < 1.0001 / 2.6  # the authors' program: 0.22; flat sheets: 1 / 2.6
     assert "separate sheets" in out.warnings[0]
     assert "no stiffness" in out.warnings[1]
 

@@ -3,7 +3,7 @@ import pytest
 from shapes import case, coarse, sheet_mesh
 
 from shellads import solver
-from shellads.solver.surface.periodic import MAX_FACES
+from shellads.solver.surface.inputs import MAX_FACES
 
 
 def refusal(points, faces, reason):

@@ -1,0 +1,61 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return "".join(re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text()))
+
+
+def commands(page):
+    return [
+        shlex.split(line)
+        for line in blocks(page, "sh").splitlines()
+        if line.startswith("shellads ")
+    ]
+
+
+def run(folder, *arguments):
+    result = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, capture_output=True, text=True, timeout=600
+    )
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "python") or commands(p)], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path):
+    run(tmp_path, "-c", blocks(page, "python"))
+    for command in commands(page):
+        run(tmp_path, "-m", *command)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / path).exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / path).read_text())
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize(
+    ("script", "files"),
+    [
+        ("demo.py", {"demo.blend", "optimized.obj", "before_after.png"}),
+        ("print_parts.py", {"block.stl", "filled.stl", "graded.stl", "parts.png"}),
+    ],
+)
+def test_example_scripts_leave_their_files(script, files, tmp_path):
+    run(tmp_path, ROOT / "examples" / script, tmp_path)
+    assert {file.name for file in tmp_path.iterdir()} == files
