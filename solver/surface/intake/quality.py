@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import NEXT, Mask
+from ...arrays import NEXT, Mask, norm
 from ..fairing import fair
 from ..geometry import corner_angles, fold_cosines
 from ..periodic import PeriodicSurface
@@ -15,8 +15,8 @@ from .patch import Patch
 from .polygons import require_size
 from .seams import match_seams
 
-COARSEST, WANTED = 0.25, 0.08
-"""Mean edge lengths, for a cell of side 2."""
+COARSEST = 0.25
+"""The longest mean edge that will do, for a cell of side 2."""
 MOST_SLIVERS = 0.04
 
 
@@ -42,6 +42,13 @@ def _is_degenerate(surface: PeriodicSurface) -> bool:
     return heights.min() < 1e-6 * surface.unit_length or fold_cosines(surface).min() < -0.9
 
 
+def _is_very_coarse(surface: PeriodicSurface) -> bool:
+    """Too few vertices for the cell or for its handles, however the cell is stretched."""
+    long = 2 * norm(surface.edge_vectors / surface.cell).mean() > COARSEST
+    few = len(surface.vertices) < -25 * surface.euler_characteristic
+    return bool((long or few) and np.median(fold_cosines(surface)) < 0.995)
+
+
 def improve(
     surface: PeriodicSurface, at_seams: Mask, stitched: bool, repairs: list[str]
 ) -> PeriodicSurface:
@@ -52,12 +59,9 @@ def improve(
         typical = np.average(surface.edge_lengths, weights=surface.edge_lengths)
         surface = remesh(surface, min(typical, COARSEST * surface.unit_length), passes=4)
         repairs.append(f"Remeshed to remove {thin.sum():,} slivers and zero-area faces.")
-    if (
-        surface.edge_lengths.mean() > COARSEST * surface.unit_length
-        and np.median(fold_cosines(surface)) < 0.995
-    ):
+    if _is_very_coarse(surface):
         count, given = len(surface.faces), len(surface.vertices)
-        while surface.edge_lengths.mean() > WANTED * surface.unit_length:
+        for _ in range(2 if given < 800 else 1):
             surface = refine(surface)
         surface = fair(surface, np.arange(len(surface.vertices)) >= given)
         repairs.append(f"Refined a very coarse mesh of {count:,} triangles along its curvature.")
