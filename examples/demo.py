@@ -17,14 +17,15 @@ out = Path(sys.argv[1] if len(sys.argv) > 1 else "out/demo").resolve()
 out.mkdir(parents=True, exist_ok=True)
 bpy.ops.wm.read_factory_settings(use_empty=True)
 shellads.register()
+np.set_printoptions(precision=4, suppress=True)
 
 bpy.ops.shellads.add_surface(family="gyroid", perturbation=0.3, seed=1)
 after = bpy.context.active_object
 bpy.ops.shellads.analyze()
-print("C_A of the input:", np.array(after.shellads.tensor).round(4), sep="\n")
+print("C_A of the input:", np.array(after.shellads.tensor), sep="\n")
 
 bpy.ops.shellads.optimize(objective="bulk")
-print("C_A of the result:", np.array(after.shellads.tensor).round(4), sep="\n")
+print("C_A of the result:", np.array(after.shellads.tensor), sep="\n")
 bpy.ops.wm.obj_export(
     filepath=str(out / "optimized.obj"), forward_axis="Y", up_axis="Z", export_materials=False
 )

@@ -57,7 +57,8 @@ class SHELLADS_OT_build_lattice(ObjectOperator):
                 context, shape, place.inverted() @ shape.matrix_world
             )
         else:
-            place @= Matrix.Translation(surface.origin + np.array([0, 1.5 * surface.cell[1], 0]))
+            behind = np.array([(settings["repeat"][0] + 0.5) * surface.cell[0], 0, 0])
+            place @= Matrix.Translation(surface.origin - behind)
         lattice = build_lattice(surface, **settings)
 
         part = new_object(context, f"{(shape or obj).name} Lattice")

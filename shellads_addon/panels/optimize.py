@@ -34,6 +34,7 @@ def _terms(layout: UILayout, sidebar: PropertyGroup) -> None:
 def _outcome(layout: UILayout, context: Context, run: Record) -> None:
     first, last = run["history"][0], run["history"][-1]
     rows = [("Before", number(first["value"])), ("After", number(run["value"]))]
+    layout.label(text=f"Last run: {run['objective']}")
     table(layout, [*rows, ("Iterations", str(last["iteration"]))])
     if running.current is None:
         reason = run["stop_reason"] or "saved in the middle of a run"

@@ -126,7 +126,9 @@ def pictures_and_staleness():
     sidebar = bpy.context.scene.shellads
     sidebar.preset, sidebar.wall = "TI64", "DENSITY"
     call(bpy.ops.shellads.add_surface)
-    call(bpy.ops.shellads.optimize, objective="Y001+4iso", max_iterations=3)
+    sidebar.first_term.kind = "Y"
+    call(bpy.ops.shellads.add_term)
+    call(bpy.ops.shellads.optimize, max_iterations=6)
     gallery = module("shellads_addon.overlay.gallery")
     for picture in sidebar.pictures.bl_rna.properties["picture"].enum_items.keys():  # noqa: SIM118
         sidebar.pictures.picture = picture
