@@ -31,6 +31,8 @@ def revolution(page: Page) -> None:
             )
             axes.loglog(2 / counts, errors, "o-", label=f"a = {mean}, b = {wave}")
         axes.set(xlabel="edge length along the axis", ylabel="relative error")
+        axes.set_xticks(2 / counts, [f"{size:.3f}" for size in 2 / counts])
+        axes.minorticks_off()
     page.table(["a, b", "error on the finest mesh", "order"], rows)
     page.claim("the paper's rate, linear or better.", min(row[2] for row in rows) >= 1)
 
