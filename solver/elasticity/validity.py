@@ -10,7 +10,7 @@ from ..surface.periodic import PeriodicSurface
 THICKEST, DENSEST = 0.3, 0.25
 """Thickness x typical curvature, and density, beyond which the error passes about 3 %."""
 COARSEST = 1.5
-"""Edge length^2 x typical curvature / thickness beyond which the error passes about 2 %."""
+"""Edge length^2 x typical curvature / thickness beyond which the error passes about 1 %."""
 
 
 def wall_warnings(surface: PeriodicSurface, thickness: float, length: float) -> tuple[str, ...]:
