@@ -57,6 +57,11 @@ def label_groups(count: int, first: Ints, second: Ints) -> Ints:
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 
+def group_leaders(labels: Ints) -> Ints:
+    """For each item, the first one with the same label from ``label_groups``."""
+    return np.unique(labels, return_index=True)[1][labels]
+
+
 def grid_places(counts: Ints) -> Ints:
     """The index triples of a grid, in C order."""
     return np.indices(tuple(counts)).reshape(3, -1).T

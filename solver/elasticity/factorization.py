@@ -45,7 +45,7 @@ class Pattern:
         The nodes are the vertices, followed by the ``edges`` if those have unknowns. Pairs of
         nodes are sorted, not pairs of unknowns, of which there are many times more.
         """
-        count, firsts = len(widths), np.cumsum(widths) - widths
+        count, firsts = len(widths), _before(widths)
         self.size, self._widths, self._edges = int(widths.sum()), widths, edges
         left, right = np.tril_indices(nodes.shape[1])
         one, other = nodes.T[left], nodes.T[right]

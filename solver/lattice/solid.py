@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NEXT, Floats, Ints, Mask, cross, dot, label_groups, norm
+from ..arrays import NEXT, Floats, Ints, Mask, cross, dot, group_leaders, label_groups, norm
 from ..surface.topology import drop_unused
 
 CHUNK = 1 << 15
@@ -67,5 +67,5 @@ class Solid(NamedTuple):
         labels = label_groups(
             len(self.points), self.faces[face, corner], self.faces[face, (corner + 1) % 3]
         )
-        faces = np.unique(labels, return_index=True)[1].astype(np.int32)[labels][self.faces]
+        faces = group_leaders(labels).astype(np.int32)[self.faces]
         return Solid(self.points, faces).keeping((faces != faces[:, NEXT]).all(axis=1))

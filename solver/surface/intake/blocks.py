@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, label_groups
+from ...arrays import Floats, Ints, grid_places, group_leaders, label_groups
 from ...errors import TopologyError
 from ..periodic import PeriodicSurface
 from ..topology import drop_unused
@@ -23,7 +23,7 @@ def repeated(closure: Closure, counts: Ints) -> Closure:
     """A block of copies, with its inner seams welded."""
     patch, periods = closure.patch, closure.periods
     require_size(len(patch.faces) * int(np.prod(counts)))
-    shifts = np.array(list(np.ndindex(*counts))) * periods
+    shifts = grid_places(counts) * periods
     points = (patch.points + shifts[:, None]).reshape(-1, 3)
     faces = (patch.faces + len(patch.points) * np.arange(len(shifts))[:, None, None]).reshape(-1, 3)
     block = clean(Patch(points, faces), [])
@@ -49,7 +49,7 @@ def folded(surface: PeriodicSurface, cell: Floats) -> PeriodicSurface | None:
     tree = cKDTree((surface.vertices - surface.origin) % cell % cell, boxsize=cell)
     pairs = tree.query_pairs(TOLERANCE / 10 * surface.cell.max(), output_type="ndarray")
     labels = label_groups(len(surface.vertices), *pairs.T)
-    faces = proper_faces(np.unique(labels, return_index=True)[1][labels][surface.faces])
+    faces = proper_faces(group_leaders(labels)[surface.faces])
     if len(faces) * copies != len(surface.faces):
         return None
     used, faces = drop_unused(faces, len(labels))

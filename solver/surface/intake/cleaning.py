@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import NEXT, Ints, cross, dot, label_groups, norm
+from ...arrays import NEXT, Ints, cross, dot, group_leaders, label_groups, norm
 from .patch import Patch
 
 
@@ -27,9 +27,7 @@ def proper_faces(faces: Ints) -> Ints:
 def merged(patch: Patch, first: Ints, second: Ints) -> Patch:
     """Make each ``first`` vertex one with its ``second``."""
     labels = label_groups(len(patch.points), first, second)
-    return patch.with_faces(
-        proper_faces(np.unique(labels, return_index=True)[1][labels][patch.faces])
-    )
+    return patch.with_faces(proper_faces(group_leaders(labels)[patch.faces]))
 
 
 def _without_flaps(patch: Patch) -> Patch:

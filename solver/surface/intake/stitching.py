@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ...arrays import NEXT, Floats, Ints, cross, dot, label_groups, norm, unit
+from ...arrays import NEXT, Floats, Ints, cross, dot, group_leaders, label_groups, norm, unit
 from ..topology import next_half
 from .cleaning import merged, proper_faces
 from .gluing import join
@@ -113,7 +113,7 @@ def _insert(patch: Patch, halves: Ints, shares: Floats) -> Patch:
 def _meet(patch: Patch, pairs: Ints, periods: Floats) -> Patch:
     """Move each group of paired vertices to images of its mean point."""
     labels = label_groups(len(patch.points), *pairs.T)
-    offsets = patch.points - patch.points[np.unique(labels, return_index=True)[1]][labels]
+    offsets = patch.points - patch.points[group_leaders(labels)]
     offsets -= _whole_periods(offsets, periods)
     points = patch.points - offsets + _means(labels, offsets)[labels]
     doubles = cKDTree(points).query_pairs(patch.precision * 1e-3, output_type="ndarray")
