@@ -19,6 +19,8 @@ COARSE_WALL, FINE_WALL = 0.04, 0.02
 """The search always has a wall. On C_A alone a mesh can gain by creasing at the scale of its own
 triangles, which neither a real wall nor a finer mesh would confirm."""
 FINE_EDGE, FINEST_EDGE = 0.09, 0.05
+PRECISION = 2e-5
+"""Of a trial step's value, as a share of the objective's scale."""
 
 Merit = Callable[[Floats], tuple[float, Floats]]
 """From a sample's values to the merit, and its derivative in them."""
@@ -107,7 +109,7 @@ class Aim(ABC):
     def _at_users_wall(self, sample: Sample) -> Task[Relaxed[Shell]]:
         wall, last = self.problem.wall(sample.surface), sample.shells[-1]
         if last.element.thickness == wall:
-            return last
+            return (yield from last.whole())
         return (yield from self.problem.solve(sample.surface, wall))
 
 
@@ -118,7 +120,7 @@ class Plain(Aim):
     widest_turn = 0.55  # sharp creases pay here, and are far cheaper to form on the coarse mesh
 
     def __init__(self, problem: Problem, first: float) -> None:
-        self.problem, self.first, self._start = problem, first, list[Evaluation]()
+        self.problem, self.first, self._latest = problem, first, list[Evaluation]()
 
     def _walls(self, surface: PeriodicSurface, fine: bool) -> list[float]:
         if wall := self.problem.wall(surface):
@@ -138,19 +140,20 @@ class Plain(Aim):
         return Sample([e.relaxed for e in evaluations], value, gradients)
 
     def begin(self, surface: PeriodicSurface, fine: bool) -> Task[Sample]:
-        self._start = []
+        self._latest = []
         for thickness in self._walls(surface, fine):
-            self._start.append((yield from self.problem.evaluate(surface, thickness)))
-        now, tensor = self._start[0], self._start[0].relaxed.tensor
-        floor = 0.01 * np.linalg.norm(now.slope) * np.linalg.norm(tensor)
+            self._latest.append((yield from self.problem.evaluate(surface, thickness)))
+        now, tensor = self._latest[0], self._latest[0].relaxed.tensor
+        floor = 0.01 * np.linalg.norm(now.slope)
         self.scale = float(max(abs(np.sum(now.slope * tensor)), abs(now.value - self.first), floor))
-        return self._sample(self._start)
+        return self._sample(self._latest)
 
     def visit(self, surface: PeriodicSurface) -> Task[Sample]:
-        evaluations = []
-        for like in self._start:
-            evaluations.append((yield from self.problem.evaluate(surface, like.thickness, like)))
-        return self._sample(evaluations)
+        earlier, self._latest = self._latest, []
+        for like in earlier:
+            found = self.problem.evaluate(surface, like.thickness, like, PRECISION * self.scale)
+            self._latest.append((yield from found))
+        return self._sample(self._latest)
 
     def standing(self, sample: Sample) -> Floats:
         return sample.values

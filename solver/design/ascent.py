@@ -38,9 +38,10 @@ class Point(NamedTuple):
 
 
 class Ascent:
-    """One climb. Afterwards ``pace`` is what each of its last steps gained."""
+    """One climb. Afterwards ``pace`` is what each of its last steps gained, and ``farthest`` is
+    how far any vertex went."""
 
-    pace = np.inf
+    pace, farthest = np.inf, 0.0
 
     def __init__(self, aim: Aim, start: Sample, spacing: Spacing, creasing: Creasing) -> None:
         self.aim, self.spacing, self.creasing = aim, spacing, creasing
@@ -102,7 +103,7 @@ class Ascent:
         stepper = yield from self.stepper(here, memory)
         path, merits, offsets = [here.surface], [here.merit], np.zeros(len(self.normals))
         for _ in range(steps):
-            room = min(travel / 2, 1.2 * travel - np.abs(offsets).max())
+            room = min(travel / 2, 1.2 * travel - self.farthest)
             step = stepper.step(here.values, room)
             if step.gain <= 1e-4 * least:
                 break
@@ -117,11 +118,12 @@ class Ascent:
             else:
                 memory.learn(taken, fall)
             offsets += taken
+            self.farthest = float(np.abs(offsets).max())
             path.append(here.surface)
             merits.append(here.merit)
             if len(merits) > 3:
                 self.pace = (here.merit - merits[-3]) / 2
-            if np.abs(offsets).max() > travel or self.pace < least:
+            if self.farthest > travel or self.pace < least:
                 break
         yield
         while len(path) > 1 and len(crossing_faces(path[-1])):

@@ -19,7 +19,8 @@ from .repairs import Guards, flatten_if_it_pays, operate_if_it_pays, remesh_safe
 from .stopping import Progress
 
 STEPS = 8
-"""Quasi-Newton steps between two remeshes."""
+"""Quasi-Newton steps between two remeshes. On a fine mesh, where they are short and a remesh is
+dear, an aim that learns nothing between climbs takes up to twice as many."""
 
 Climbing = Generator[Iterate | None, None, Entry]
 """Yields each iterate, and None at the pauses between them. Returns the best."""
@@ -39,17 +40,31 @@ class Climbs:
 
     def __init__(self, aim: Aim) -> None:
         self.aim, self.memory, self.guards = aim, Memory(), Guards(aim.problem)
-        self.iterations = 0
+        self.iterations, self._farthest = 0, np.inf
 
-    def prepare(
+    def _prepare(
         self, surface: PeriodicSurface, level: Level, learnt: Floats | None
     ) -> Task[Ascent]:
-        """``learnt`` is the memory, if it belongs to this mesh."""
+        """``learnt`` is the memory, if it belongs to this mesh.
+
+        After a short climb the next is allowed less travel, so that fewer gaps need watching.
+        """
+        travel = level.edge_length
+        if learnt is not None:
+            travel = float(np.clip(2.5 * self._farthest, travel / 3, travel))
         self.memory.settle_on(surface, learnt)
         yield
         start = yield from self.aim.begin(surface, level.fine)
         yield
-        return self.guards.ascent(self.aim, start, level.edge_length, level.fine)
+        return self.guards.ascent(self.aim, start, travel, level.fine)
+
+    def _limits(self, level: Level) -> tuple[int, float]:
+        """The most steps in a climb, and the least gain of a step that is worth another."""
+        if not level.fine:
+            return STEPS, self.aim.least_gain / 40
+        if self.aim.problem.goal.is_plain:
+            return 2 * STEPS, self.aim.least_gain / 14
+        return STEPS, self.aim.least_gain / 16
 
     def _mark(self, point: Point) -> Mark:
         return Mark(self.aim.standing(point.sample), point.penalty)
@@ -57,11 +72,11 @@ class Climbs:
     def run(self, surface: PeriodicSurface, level: Level, learnt: Floats | None = None) -> Climbing:
         """``surface`` is meshed for the level already."""
         aim, best, surgeries = self.aim, None, 0
-        progress = Progress(aim, patience=1 if level.fine else 2)
+        self.progress = progress = Progress(aim, patience=1 if level.fine else 2)
         for number in count(1):
-            ascent = yield from self.prepare(surface, level, learnt)
-            least = aim.least_gain / (2 * STEPS if level.fine else 40)
-            climbed = yield from ascent.climb(self.memory, STEPS, least)
+            ascent = yield from self._prepare(surface, level, learnt)
+            climbed = yield from ascent.climb(self.memory, *self._limits(level))
+            self._farthest = ascent.farthest
             end = yield from flatten_if_it_pays(ascent, climbed)
             iterate = (yield from aim.iterate(end.sample))._replace(
                 surgeries=surgeries,
@@ -75,6 +90,7 @@ class Climbs:
             progress.record(self._mark(ascent.start), entry.mark)
             # On a fine mesh an iteration is too dear to spend one on making sure.
             is_spent = progress.is_spent(STEPS * ascent.pace if level.fine else np.inf)
+            is_spent |= aim.problem.goal.is_plain and progress.has_died_away()
             is_settled = aim.review(ascent.start.sample, end.sample, is_spent)
             best = better(aim, best, entry)
             if not iterate.has_room and self.guards.firm_up():

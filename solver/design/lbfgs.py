@@ -78,3 +78,7 @@ class Memory:
 
     def forget(self) -> None:
         self.fields = self.fields[:, :0]
+
+    def shorten(self, share: float) -> None:
+        """Take a shorter first step."""
+        self.scale = self.scale and share * self.scale

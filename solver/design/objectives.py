@@ -13,11 +13,13 @@ import numpy as np
 
 from ..arrays import Floats
 from ..elasticity import voigt
+from ..elasticity.cell import principal_strains
 from ..errors import InputError
 from . import terms
 from .spelling import FAILURES, SPELLING, Part, parse
 
 OF_THE_PAPER = ("bulk", "c", "y", "s", "dev", "iso", "npr")
+LINEAR = ("bulk", "c", "s", "dev")
 STIFFNESSES = ("bulk", "c", "y", "s", "dev", "iso", "softest")
 """The terms that are reported in the unit of Young's modulus. The others are pure numbers."""
 WRINKLES = (
@@ -105,6 +107,7 @@ class Objective:
 
     Attributes:
         is_plain: it is a smooth function of the tensor alone, as all of the paper's are.
+        strains: as columns, the only ones that it depends on; None if that may be any.
     """
 
     def __init__(
@@ -128,6 +131,10 @@ class Objective:
         self.unit = young if names & set(STIFFNESSES) else 1.0
         self.is_plain = self.is_function or (bool(names) and names <= set(OF_THE_PAPER))
         self.quantities = list(dict.fromkeys(q for s in self.summands for q in s.quantities))
+        self.strains: Floats | None = None
+        if names and names <= set(LINEAR):
+            sizes, strains = principal_strains(self(np.eye(6))[1])
+            self.strains = strains[:, sizes != 0] if sizes.any() else None
         self.rewards_softness = any(map(_is_soft, self.parts))
         self.warnings = (WRINKLES,) * self.rewards_softness + tuple(
             f"An objective is maximized, so this one asks for more {name}. For less, write -{name}."

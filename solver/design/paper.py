@@ -65,7 +65,7 @@ def descend(problem: Problem, *, smoothing: float = 1.0, remeshing: bool = True)
             return "blocked: the next step would push the surface through itself"
         steps.append(step)
         values.append(here.value)
-        yield Iterate(here.relaxed, np.array([here.value]), surgeries)
+        yield Iterate((yield from here.relaxed.whole()), np.array([here.value]), surgeries)
 
         if len(steps) >= 5 and max(steps[-5:]) < SHORTEST_STEP:
             return f"converged: five time steps in a row were shorter than {SHORTEST_STEP:g}"

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Task, dot
-from ..elasticity.cell import Relaxed, relax
+from ..elasticity.cell import Relaxed, principal_strains, relax
 from ..elasticity.element import Shell
 from ..elasticity.material import Material
 from ..elasticity.models import shell_for
+from ..elasticity.nearby import relax_nearby
 from ..errors import InputError
 from ..failure.strength import NEEDS_A_WALL
 from ..surface.geometry import fold_cosines
@@ -144,9 +145,29 @@ class Problem:
         return (yield from relax(element, like.pattern if like else None))
 
     def evaluate(
-        self, surface: PeriodicSurface, thickness: float, like: Evaluation | None = None
+        self,
+        surface: PeriodicSurface,
+        thickness: float,
+        like: Evaluation | None = None,
+        tolerance: float = 0.0,
     ) -> Task[Evaluation]:
-        shell = yield from self.solve(surface, thickness, like.relaxed if like else None)
+        """It relaxes only the strains that the objective needs.
+
+        Given a ``tolerance`` in the value, it first tries to get there from ``like`` with no new
+        factorization.
+        """
+        element, shell = shell_for(surface, self.material, thickness), None
+        needed = self.objective.strains
+        yield
+        # A sheet with no bending has soft motions, which many strains at once are slow to settle.
+        if like and tolerance and (thickness or (needed is not None and needed.shape[1] == 1)):
+            sizes, strains = principal_strains(like.slope)
+            strains = strains if needed is None else needed
+            # A strain that does not count now may count after the step.
+            weights = np.maximum(np.abs(sizes[: strains.shape[1]]), 0.03 * abs(sizes[0]) + 1e-300)
+            shell = yield from relax_nearby(element, like.relaxed, strains, tolerance / weights)
+        if shell is None:
+            shell = yield from relax(element, like.relaxed.pattern if like else None, needed)
         return Evaluation(shell, *self.objective(shell.tensor))
 
 

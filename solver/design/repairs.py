@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Task, dot, unit
+from ..surface.fairing import without_dents
 from ..surface.intersections import crossing_faces
 from ..surface.periodic import PeriodicSurface
 from ..surface.proximity import clearance
@@ -14,7 +15,7 @@ from ..surface.surgery import operate
 from .aims import Aim, Sample
 from .ascent import Ascent, Point
 from .creasing import Creasing
-from .problem import SHARPEST, Problem
+from .problem import SHARPEST, Problem, is_sound_move
 from .spacing import Spacing
 
 SHORTEST_EDGE = 0.03
@@ -50,6 +51,10 @@ class Guards:
         return True
 
 
+def _sizes(aim: Aim, surface: PeriodicSurface, size: float) -> Floats:
+    return curvature_sizes(surface, size, SHORTEST_EDGE, min(5 * size, aim.widest_turn))
+
+
 def remesh_safely(
     aim: Aim, surface: PeriodicSurface, size: float, fields: Floats | None
 ) -> Task[tuple[PeriodicSurface, Floats | None]]:
@@ -57,12 +62,21 @@ def remesh_safely(
 
     Without ``fields`` to carry, the mesh is taken to be new or far from ``size``.
     """
-    sizes = curvature_sizes(surface, size, SHORTEST_EDGE, min(5 * size, aim.widest_turn))
-    passes = 3 if fields is None else 1
+    sizes, passes = _sizes(aim, surface, size), 2 if fields is None else 1
     fresh, carried = yield from remesh_steps(surface, sizes, passes=passes, fields=fields)
-    if len(crossing_faces(fresh)):
-        return surface, fields
-    return fresh, carried
+    return (surface, fields) if len(crossing_faces(fresh)) else (fresh, carried)
+
+
+def refine_safely(aim: Aim, coarse: PeriodicSurface, size: float) -> Task[PeriodicSurface]:
+    """From the coarse level's mesh to the fine one's. Wrinkles that are wanted stay."""
+    sizes = _sizes(aim, coarse, size)
+    fine, _ = yield from remesh_steps(coarse, sizes, passes=2)
+    is_finer = len(fine.vertices) > 1.5 * len(coarse.vertices)
+    if is_finer and not aim.problem.objective.rewards_softness:
+        smooth = without_dents(fine, 8 if sizes.min() < 0.7 * size else 25)  # creases must stay
+        if is_sound_move(fine, smooth) and not len(crossing_faces(smooth)):
+            return smooth
+    return coarse if len(crossing_faces(fine)) else fine
 
 
 def operate_if_it_pays(aim: Aim, now: Sample) -> Task[tuple[PeriodicSurface, int]]:

@@ -9,7 +9,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..arrays import Task
+from ..arrays import Task, dot
+from ..surface.geometry import vertex_normals
 from ..surface.periodic import PeriodicSurface
 from .aims import Aim
 from .climbs import Climbing, Climbs, Level
@@ -18,7 +19,7 @@ from .judging import Judge, assess
 from .lagrangian import Lagrangian
 from .nudge import nudged
 from .ranking import Entry, better
-from .repairs import remesh_safely
+from .repairs import refine_safely, remesh_safely
 
 COARSE_EDGE = 0.15
 FIRST_NUDGE, NUDGE, SOON = 0.04, 0.08, 4
@@ -29,12 +30,13 @@ STALLED = (
 )
 
 
-def _is_stuck(climbs: Climbs, judge: Judge, surface: PeriodicSurface, level: Level) -> Task[bool]:
+def _is_stuck(aim: Aim, judge: Judge, surface: PeriodicSurface) -> Task[bool]:
     """This first look at the coarse mesh also serves to calibrate the gauges."""
-    aim, ascent = climbs.aim, (yield from climbs.prepare(surface, level, None))
-    slope = (yield from ascent.stepper(ascent.start, climbs.memory)).gradient(ascent.start.values)
+    sample = yield from aim.begin(surface, fine=False)
+    model, slopes = aim.model(sample), dot((yield from sample.gradients()), vertex_normals(surface))
+    slope = model(sample.values)[1] @ slopes if model else slopes
     if isinstance(aim, Lagrangian):
-        aim.calibrate(ascent.start.sample, judge.first)
+        aim.calibrate(sample, judge.first)
     return bool(np.abs(slope).sum() <= 1e-7 * aim.scale) and aim.problem.has_room(surface)
 
 
@@ -45,7 +47,8 @@ def _explore(climbs: Climbs, surface: PeriodicSurface, level: Level) -> Climbing
     """
     aim = climbs.aim
     best = yield from climbs.run(nudged(surface, FIRST_NUDGE, 0), level)
-    if climbs.iterations <= SOON and not aim.is_unbeatable(best.iterate.standing):
+    is_early = climbs.iterations <= SOON and not climbs.progress.has_died_away()
+    if is_early and not aim.is_unbeatable(best.iterate.standing):
         other = yield from climbs.run(nudged(best.iterate.surface, NUDGE, 1), level)
         best = better(aim, best, other)
     for seed in range(2, 2 + RESTARTS):
@@ -75,7 +78,7 @@ def search(aim: Aim, judge: Judge, first: float) -> Search:
     problem, climbs = aim.problem, Climbs(aim)
     coarse = Level(False, max(problem.edge_length or 0, COARSE_EDGE), most_iterations=40)
     surface, _ = yield from remesh_safely(aim, problem.start, coarse.edge_length, None)
-    if (yield from _is_stuck(climbs, judge, surface, coarse)):
+    if (yield from _is_stuck(aim, judge, surface)):
         return STALLED
     best = yield from _explore(climbs, surface, coarse)
 
@@ -86,8 +89,11 @@ def search(aim: Aim, judge: Judge, first: float) -> Search:
         and problem.has_room(problem.start)
     )
     fine = Level(True, problem.edge_length or aim.finishing_edge(best.iterate))
-    surface = problem.start if keeps_input else best.iterate.surface
-    surface, _ = yield from remesh_safely(aim, surface, fine.edge_length, None)
+    if keeps_input:
+        surface, _ = yield from remesh_safely(aim, problem.start, fine.edge_length, None)
+    else:
+        surface = yield from refine_safely(aim, best.iterate.surface, fine.edge_length)
+    climbs.memory.shorten(0.2)  # a fine mesh has stiffer ripples
     best = yield from climbs.run(surface, fine)
     if isinstance(aim, Lagrangian):
         yield from _make_sure(climbs, aim, judge, best, fine)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, dot, norm, unit
 from ..surface.geometry import vertex_areas, vertex_normals
 from ..surface.periodic import PeriodicSurface
-from ..surface.proximity import Gaps, facing_gaps, measure_gaps
+from ..surface.proximity import Gaps, crowded_vertices, facing_gaps, measure_gaps
 
 ONSET = 1.3
 """The penalty sets in at this multiple of the gap, so that it holds the sheets before the gap."""
@@ -18,7 +18,8 @@ class Spacing:
 
     def __init__(self, surface: PeriodicSurface, gap: float, travel: float, weight: float) -> None:
         self.surface, self.gap, self.travel = surface, gap, travel
-        pairs = facing_gaps(surface, ONSET * gap + 2 * travel)
+        reach = ONSET * gap + 2 * travel
+        pairs = facing_gaps(surface, reach, crowded_vertices(surface, reach))
         # Motion is along the normals, so on each side of a vertex the nearest faces stay nearest.
         sides = 2 * pairs.vertices + (
             dot(pairs.offsets, vertex_normals(surface)[pairs.vertices]) > 0

@@ -27,3 +27,10 @@ class Progress:
         if len(merits) > self.patience:
             outlook = min(outlook, max(merits[-self.patience :]) - max(merits[: -self.patience]))
         return bool(self._marks) and outlook < self.aim.least_gain
+
+    def has_died_away(self) -> bool:
+        """Whether three gains in a row fell so fast that further ones would add next to none."""
+        gains = np.diff([mark.merit(self.aim) for mark in self._marks[-4:]])
+        if len(gains) < 3 or not (gains[1:] < 0.4 * gains[:-1]).all():
+            return False
+        return bool(0 <= gains[-1] < self.aim.least_gain)

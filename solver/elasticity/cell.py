@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Task
 from .element import Energy, Load, Shell
@@ -16,29 +15,74 @@ E = TypeVar("E", bound=Energy, covariant=True)
 AnyEnergy = TypeVar("AnyEnergy", bound=Energy)
 
 
+def principal_strains(weights: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues of ``weights``, largest in size first, and their eigenvectors as columns.
+
+    Those that are only rounding are made zero.
+    """
+    sizes, strains = np.linalg.eigh((weights + weights.T) / 2)
+    sizes *= np.abs(sizes) > 1e-11 * np.abs(sizes).max()
+    order = np.argsort(-np.abs(sizes), kind="stable")
+    return sizes[order], strains[:, order]
+
+
 @dataclass(frozen=True, eq=False)
 class Relaxed(Generic[E]):
     """A solved cell problem.
 
     Attributes:
-        values: the assembled matrix, in the order of ``pattern``.
+        assembled: the matrix, in the order of ``pattern``; None if it was solved without one.
         solutions: the unknowns under each unit strain, shape (size, 6).
         residuals: the weighed strains that remain, shape (m, r, 6 unit strains).
         tensor: stiffness over volume fraction.
+        is_whole: all strains were relaxed, and exactly. A trial step of the optimizer relaxes
+            only some, and then the three above are zero for any strain at right angles to those.
     """
 
     element: E
     pattern: Pattern
-    values: Floats
+    assembled: Floats | None
     solutions: Floats
     residuals: Floats
     tensor: Floats
+    is_whole: bool
+
+    @staticmethod
+    def of(
+        element: AnyEnergy,
+        pattern: Pattern,
+        assembled: Floats | None,
+        solutions: Floats,
+        strains: Floats | None,
+    ) -> Relaxed[AnyEnergy]:
+        """``solutions`` are for the columns of ``strains``, or else for the unit strains."""
+        if strains is None:
+            residuals = element.strained(solutions) + element.load
+        else:
+            own = element.strained(solutions) + element.load_of(strains)
+            residuals = (own.reshape(-1, own.shape[2]) @ strains.T).reshape(element.load.shape)
+            solutions = solutions @ strains.T
+        # Summing the squared strains keeps the tensor semidefinite and squares the solver's error.
+        rows = residuals.reshape(-1, residuals.shape[2])
+        tensor = rows.T @ rows / element.measure
+        return Relaxed(element, pattern, assembled, solutions, residuals, tensor, strains is None)
+
+    @property
+    def values(self) -> Floats:
+        """The assembled matrix."""
+        if self.assembled is None:
+            return self.pattern.assemble(self.element.operator)
+        return self.assembled
+
+    def whole(self) -> Task[Relaxed[E]]:
+        if self.is_whole:
+            return self
+        return (yield from _solved(self.element, self.pattern, self.values, None))
 
     def loads(self, weights: Floats) -> list[Load]:
         """Write ``weights`` : tensor as the fewest weighted energies of single strains."""
-        values, strains = np.linalg.eigh((weights + weights.T) / 2)
-        needed = np.flatnonzero(np.abs(values) > 1e-11 * np.abs(values).max())
-        return [(values[i], strains[:, i], self.solutions @ strains[:, i]) for i in needed]
+        sizes, strains = principal_strains(weights)
+        return [(w, e, self.solutions @ e) for w, e in zip(sizes, strains.T, strict=True) if w]
 
     def gradient(self: Relaxed[Shell], weights: Floats) -> Floats:
         """The exact derivative of ``weights`` : tensor in the vertex positions, shape (n, 3).
@@ -50,23 +94,26 @@ class Relaxed(Generic[E]):
         return (energy - np.sum(weights * self.tensor) * area) / self.element.surface.area
 
 
-def relax(element: AnyEnergy, pattern: Pattern | None = None) -> Task[Relaxed[AnyEnergy]]:
-    """Solve with one factorization. Pass the ``pattern`` of an earlier solve on the same faces."""
+def _solved(
+    element: AnyEnergy, pattern: Pattern, values: Floats, strains: Floats | None
+) -> Task[Relaxed[AnyEnergy]]:
+    yield
+    solve = pattern.solver_for(values)
+    yield
+    forces = element.forces(element.load if strains is None else element.load_of(strains))
+    return Relaxed.of(element, pattern, values, np.ascontiguousarray(solve(forces)), strains)
+
+
+def relax(
+    element: AnyEnergy, pattern: Pattern | None = None, strains: Floats | None = None
+) -> Task[Relaxed[AnyEnergy]]:
+    """Solve with one factorization. Pass the ``pattern`` of an earlier solve on the same faces.
+
+    With ``strains``, which are orthonormal columns, only those are relaxed.
+    """
     if pattern is None:
         pattern = Pattern(element.nodes, element.widths, element.surface.topology.edges)
         yield
         pattern.prepare()
-    values = pattern.assemble(element.operator)
-    yield
-    solve = pattern.factorize(values)
-    yield
-    places, cases = element.unknowns.ravel(), element.load.shape[2]
-    scatter = sparse.csc_matrix(
-        (np.ones(len(places)), places, np.arange(len(places) + 1)), (pattern.size, len(places))
-    )
-    forces = np.ascontiguousarray(element.operator.transpose(0, 2, 1)) @ element.load
-    solutions = np.ascontiguousarray(solve(-(scatter @ forces.reshape(-1, cases))))
-    # Summing the squared strains keeps the tensor semidefinite and squares the solver's error.
-    residuals = element.operator @ solutions.take(element.unknowns, axis=0) + element.load
-    rows = residuals.reshape(-1, cases)
-    return Relaxed(element, pattern, values, solutions, residuals, rows.T @ rows / element.measure)
+        yield
+    return (yield from _solved(element, pattern, pattern.assemble(element.operator), strains))

@@ -38,6 +38,20 @@ class Energy:
     load: Floats
     measure: float
 
+    def load_of(self, strains: Floats) -> Floats:
+        """``load`` for the strains in these k columns, shape (m, r, k)."""
+        return (self.load.reshape(-1, len(strains)) @ strains).reshape(*self.load.shape[:2], -1)
+
+    def strained(self, solutions: Floats) -> Floats:
+        """The weighed strains (m, r, k) that k columns of unknowns cause."""
+        return self.operator @ solutions.take(self.unknowns, axis=0)
+
+    def forces(self, residuals: Floats) -> Floats:
+        """What weighed strains (m, r, k) exert on the unknowns, in k columns."""
+        by_face = (residuals.transpose(0, 2, 1) @ self.operator).transpose(1, 0, 2)
+        places, size = self.unknowns.ravel(), int(self.widths.sum())
+        return -np.array([np.bincount(places, case.ravel(), size) for case in by_face]).T
+
 
 class Element(Energy, ABC):
     """The elastic energy of a wall. ``model`` is the name by which users know its theory."""
@@ -64,7 +78,8 @@ class Shell(Element):
 
     def _weighed(self, rows: Floats) -> Floats:
         """Take a face-last array per unit area."""
-        return np.ascontiguousarray((rows * np.sqrt(self.frames.areas)).transpose(2, 0, 1))
+        by_face = (rows * np.sqrt(self.frames.areas)).reshape(-1, rows.shape[2]).T
+        return np.ascontiguousarray(by_face).reshape(-1, *rows.shape[:2])
 
     def _store(self, operator: Floats, load: Floats) -> None:
         self.operator, self.load = self._weighed(operator), self._weighed(load)

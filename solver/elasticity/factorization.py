@@ -10,11 +10,13 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..errors import SolverError
 from ..linear import Solve, definite_superlu
+from . import sparsity
 
 try:
     import cvxopt
-    import cvxopt.amd
     import cvxopt.cholmod
+
+    from . import ordering
 except (ImportError, OSError):  # no wheel for this platform, or one that does not load
     cvxopt = None
 
@@ -22,15 +24,8 @@ except (ImportError, OSError):  # no wheel for this platform, or one that does n
 SHIFTS = (1e-12, 1e-10, 1e-8)
 """Tried in turn on the diagonal, relative to its mean. Pinning vertices would not do: planes and
 tubes have many more free motions than the three translations."""
-
-
-def _before(counts: Ints) -> Ints:
-    return np.cumsum(counts) - counts
-
-
-def _ranges(starts: Ints, counts: Ints) -> Ints:
-    """All of ``range(start, start + count)`` in one row."""
-    return np.repeat(starts - _before(counts), counts) + np.arange(counts.sum())
+DISSECTED = 17_000
+"""The number of unknowns from which nested dissection saves more time than it takes."""
 
 
 class Pattern:
@@ -42,42 +37,17 @@ class Pattern:
     def __init__(self, nodes: Ints, widths: Ints, edges: Ints, order: Ints | None = None) -> None:
         """``nodes`` lists those of each face; ``widths`` says how many unknowns every node has.
 
-        The nodes are the vertices, followed by the ``edges`` if those have unknowns. Pairs of
-        nodes are sorted, not pairs of unknowns, of which there are many times more. ``order`` is
+        The nodes are the vertices, followed by the ``edges`` if those have unknowns. ``order`` is
         that in which to eliminate the nodes; by default it is found from the ``edges``.
         """
-        count, firsts = len(widths), _before(widths)
         self.size, self._widths, self._edges = int(widths.sum()), widths, edges
-        left, right = np.tril_indices(nodes.shape[1])
-        one, other = nodes.T[left], nodes.T[right]
-        keys = np.minimum(one, other) * count + np.maximum(one, other)
-        keys, blocks = np.unique(keys.ravel(), return_inverse=True)
-        columns, rows = np.divmod(keys, count)
-
-        # Each unknown of a column node repeats the node's run of rows.
-        heights = np.bincount(columns, widths[rows], count).astype(np.int64)
-        runs, starts = _before(heights), _before(heights * widths)
-        owners = np.repeat(np.arange(count), widths)
-        run_rows = _ranges(firsts[rows], widths[rows])
-        self.rows = run_rows[_ranges(runs[owners], heights[owners])]
-        self.columns = np.repeat(np.arange(self.size), heights[owners])
+        blocks = sparsity.find_blocks(nodes, widths)
+        self.rows, self.columns = sparsity.entry_places(blocks, widths)
         self._diagonal = np.flatnonzero(self.rows == self.columns)
-
-        corners = (starts[columns] + _before(widths[rows]) - runs[columns])[blocks].reshape(
-            one.shape
-        )
-        strides = heights[np.minimum(one, other)]
-        down, across = np.where(one < other, strides, 1), np.where(one < other, 1, strides)
-        local = widths[nodes[0]]
-        node, part = np.repeat(np.arange(len(local)), local), _ranges(0 * local, local)
-        i, j = np.tril_indices(len(node))
-        slots = np.empty((len(i), len(nodes)), np.int64)
-        for entry, pair in enumerate(node[i] * (node[i] + 1) // 2 + node[j]):
-            slots[entry] = (
-                corners[pair] + part[i[entry]] * down[pair] + part[j[entry]] * across[pair]
-            )
-        self._slots, self._picked = slots.T.ravel(), i * len(node) + j
-        self._local_size = len(node)
+        self._slots = sparsity.entry_slots(blocks, nodes, widths)
+        self._local_size = size = int(widths[nodes[0]].sum())
+        self._picked = np.ravel_multi_index(np.tril_indices(size), (size, size))
+        self._factorized: tuple[Floats, Solve] | None = None
         self._order: Any = None
         self._node_order = order
         self._factors: dict[str, tuple[Any, Any]] = {}
@@ -85,14 +55,14 @@ class Pattern:
     def gather(self, blocks: Floats) -> Floats:
         """The lower triangle of the sum of the faces' symmetric matrices, shape (m, d, d)."""
         lower = blocks.reshape(len(blocks), -1).take(self._picked, axis=1)
-        return np.bincount(self._slots, lower.ravel(), len(self.rows))
+        return np.bincount(self._slots.ravel(), lower.ravel(), len(self.rows))
 
     def gather_scalar(self, blocks: Floats) -> Floats:
         """``gather`` for (m, f, f) matrices that act alike on the three components of each of a
         face's first f vectors."""
         i, j = np.divmod(self._picked, self._local_size)
         used = np.flatnonzero((i % 3 == j % 3) & (i < 3 * blocks.shape[1]))
-        slots = self._slots.reshape(len(blocks), -1)[:, used]
+        slots = self._slots[:, used]
         lower = blocks[:, i[used] // 3, j[used] // 3]
         return np.bincount(slots.ravel(), lower.ravel(), len(self.rows))
 
@@ -115,11 +85,22 @@ class Pattern:
             "are nearly flat. Remesh the surface and try again."
         )
 
+    def solver_for(self, values: Floats) -> Solve:
+        """``factorize``, unless these very ``values`` were the last to be factorized here."""
+        if self._factorized is None or self._factorized[0] is not values:
+            self._factorized = values, self.factorize(values)
+        return self._factorized[1]
+
+    @property
+    def latest_solver(self) -> Solve | None:
+        """That of the last ``solver_for``, while it is valid."""
+        return self._factorized[1] if self._factorized else None
+
     def factorize_if_definite(
         self, values: Floats, diagonal: Floats | float = 0.0, shift: float = SHIFTS[0]
     ) -> Solve | None:
         """None if the matrix has a negative eigenvalue."""
-        shifted = values.copy()
+        shifted, self._factorized = values.copy(), None
         shifted[self._diagonal] += diagonal + shift * values[self._diagonal].real.mean()
         try:
             return self._cholmod(shifted) if cvxopt else definite_superlu(self.matrix(shifted))
@@ -147,17 +128,18 @@ class Pattern:
             options.update(saved)
 
     def _elimination_order(self) -> Ints:
-        """Order the vertices by minimum degree, and put each edge just before its first vertex.
+        """Order the vertices, and put each edge just before its first vertex.
 
         That is quicker than ordering the unknowns, and it leaves less fill.
         """
-        if (order := self._node_order) is not None:
-            return _ranges(_before(self._widths)[order], self._widths[order])
-        dense, (first, second) = cvxopt.matrix, self._edges.T.copy()
-        graph = cvxopt.spmatrix(1.0, dense(second), dense(first), (int(second.max()) + 1,) * 2)
-        places = np.argsort(np.array(cvxopt.amd.order(graph)).ravel()).astype(float)
-        places = np.concatenate([places, places[self._edges].min(axis=1) - 0.5])
-        return np.argsort(np.repeat(places[: len(self._widths)], self._widths), kind="stable")
+        if (order := self._node_order) is None:
+            method = (
+                ordering.nested_dissection if self.size > DISSECTED else ordering.minimum_degree
+            )
+            places = method(self._edges, int(self._edges.max()) + 1)
+            places = np.concatenate([places, places[self._edges].min(axis=1) - 0.5])
+            order = np.argsort(places[: len(self._widths)], kind="stable")
+        return sparsity.unknowns_of(order, self._widths)
 
     def _cholmod(self, values: Floats) -> Solve:
         dense, kind = cvxopt.matrix, "z" if np.iscomplexobj(values) else "d"

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, dot
 from ..linear import superlu
-from .geometry import edge_cotangents, laplacian, vertex_areas
+from .geometry import edge_cotangents, laplacian, vertex_areas, vertex_normals
 from .periodic import PeriodicSurface
 
 
@@ -38,3 +38,17 @@ def fair(surface: PeriodicSurface, free: Mask) -> PeriodicSurface:
     areas = vertex_areas(surface)
     weights = np.clip(edge_cotangents(surface), 0.05, 5)
     return _solve(surface, free, weights, np.maximum(areas, 1e-4 * areas.mean()))
+
+
+def without_dents(surface: PeriodicSurface, sweeps: int) -> PeriodicSurface:
+    """Even out the mean curvature between neighbours, which moves no vertex far.
+
+    Dividing a coarse mesh leaves dents at the scale of its old triangles, and they cost stiffness.
+    """
+    weights, areas = edge_cotangents(surface), vertex_areas(surface)
+    normals, stiffness = vertex_normals(surface), laplacian(surface, np.maximum(weights, 0))
+    pull, heights = dot(weighted_pull(surface, weights), normals), np.zeros(len(areas))
+    rates = 0.25 * areas / np.maximum(stiffness.diagonal(), 1) ** 2
+    for _ in range(sweeps):
+        heights -= rates * (stiffness @ ((pull + stiffness @ heights) / areas))
+    return surface.moved(surface.vertices + heights[:, None] * normals)

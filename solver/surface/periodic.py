@@ -160,8 +160,13 @@ class PeriodicSurface:
         volume = float(np.prod(self.cell))
         return min(volume ** (1 / 3) / 2, volume / self.area / 0.5)
 
+    @cached_property
+    def _periods(self) -> Floats:
+        """One number for a cubic cell, with which NumPy is several times as fast."""
+        return self.cell[0] if self.cell[0] == self.cell[1] == self.cell[2] else self.cell
+
     def nearest_image(self, offsets: Floats) -> Floats:
-        return offsets - self.cell * np.rint(offsets / self.cell)
+        return offsets - self._periods * np.rint(offsets / self._periods)
 
     def wrapped(self, points: Floats) -> Floats:
         """Coordinates in [0, cell), as a periodic k-d tree wants them."""
@@ -183,6 +188,8 @@ class PeriodicSurface:
         )
         thickness = self.found_thickness * float(np.mean(factor))
         vars(surface).update(caveats=self.caveats, found_thickness=thickness)
+        if "topology" in vars(self):
+            vars(surface)["topology"] = self.topology
         return surface
 
     def check(self) -> None:

@@ -72,18 +72,32 @@ def measure_gaps(surface: PeriodicSurface, vertices: Ints, faces: Ints) -> Gaps:
     return Gaps(vertices, faces, *nearest_on_faces(surface, surface.vertices[vertices], faces))
 
 
-def facing_gaps(surface: PeriodicSurface, reach: float) -> Gaps:
-    """Every vertex with each face that is across from it and within ``reach``."""
+def crowded_vertices(surface: PeriodicSurface, reach: float) -> Ints:
+    """A quick guess at the vertices that have a face across from them within ``reach``.
+
+    Such a face enters one of the two balls that touch the surface at the vertex.
+    """
+    radius, normals = reach / (2 * FACING), vertex_normals(surface)
+    cloud = np.concatenate([surface.vertices, surface.face_corners.mean(axis=1)])
+    tree = cKDTree(surface.wrapped(cloud), boxsize=surface.cell, balanced_tree=False)
+    centres = surface.wrapped(surface.vertices + np.array([[[radius]], [[-radius]]]) * normals)
+    apart = tree.query(centres, distance_upper_bound=0.999 * radius)[0]
+    return np.flatnonzero(np.isfinite(apart).any(axis=0))
+
+
+def facing_gaps(surface: PeriodicSurface, reach: float, among: Ints | None = None) -> Gaps:
+    """Every vertex, or each of ``among``, with each face across from it and within ``reach``."""
+    among = np.arange(len(surface.vertices)) if among is None else among
     corners, normals = surface.face_corners, vertex_normals(surface)
     centres = corners.mean(axis=1)
     radii = norm(corners - centres[:, None]).max(axis=1)
     points, centres = surface.wrapped(surface.vertices), surface.wrapped(centres)
     tree = cKDTree(centres, boxsize=surface.cell, balanced_tree=False)
     found = []
-    for start in range(0, len(points), 2000):  # in batches, to bound the memory
-        batch = cKDTree(points[start : start + 2000], boxsize=surface.cell, balanced_tree=False)
+    for some in np.array_split(among, len(among) // 2000 + 1):  # in batches, to bound the memory
+        batch = cKDTree(points[some], boxsize=surface.cell, balanced_tree=False)
         pairs = batch.sparse_distance_matrix(tree, reach + radii.max(), output_type="ndarray")
-        vertices, faces, apart = pairs["i"] + start, pairs["j"], pairs["v"]
+        vertices, faces, apart = some[pairs["i"]], pairs["j"], pairs["v"]
         offsets = surface.nearest_image(centres.take(faces, axis=0) - points.take(vertices, axis=0))
         height, radius = np.abs(dot(offsets, normals.take(vertices, axis=0))), radii[faces]
         likely = (height > FACING * (apart - 1.5 * radius)) & (apart < reach + radius)

@@ -130,6 +130,8 @@ def generate(
         require_positive("edge length", edge_length)
     usual = EDGE_LENGTH / 2 * float(np.prod(lengths)) ** (1 / 3)
     spacing, crosses = 1.25 * np.clip(edge_length or usual, usual / 2, 2 * usual), False
+    if key and not (strength or level):  # it has no thin necks for a coarse grid to miss
+        spacing *= 1.35
     if key is None:
         spacing, crosses = _survey(LevelSet(field, lengths), spacing, notes)
     surface, size = _mesh(field, lengths, spacing, edge_length, crosses, notes)

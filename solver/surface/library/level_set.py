@@ -107,7 +107,7 @@ class LevelSet:
     def fine_mesh(self, rough: PeriodicSurface, size: float) -> PeriodicSurface | None:
         """Remesh onto the zero set. None if that tangles it, as happens where it is not smooth."""
         surface = rough
-        for _ in range(6):
+        for _ in range(4):
             sizes = self._sizes(surface, size)
             surface = remesh(surface, sizes)
             shortest = np.full(len(surface.vertices), np.inf)

@@ -54,7 +54,7 @@ def collapse_short(draft: Draft) -> Draft:
     surface, topology = draft.surface, draft.surface.topology
     stretch = draft.stretch()
     edges = np.flatnonzero(stretch < SHORT)
-    if len(edges) > len(surface.vertices) and np.median(stretch) < SHORT * 0.75:
+    if many := len(edges) > 0.6 * len(surface.vertices):
         # Far too fine: nearly every collapse is safe, so test only those that were chosen.
         edges = edges[_independent(topology, topology.edges[edges], stretch[edges])]
     if not len(edges):
@@ -63,7 +63,9 @@ def collapse_short(draft: Draft) -> Draft:
     chosen = np.flatnonzero(_safe(draft, edges, points, data, stretch[edges]))
     if not len(chosen):
         return draft
-    chosen = chosen[_independent(topology, topology.edges[edges[chosen]], stretch[edges[chosen]])]
+    if not many:
+        safe = edges[chosen]
+        chosen = chosen[_independent(topology, topology.edges[safe], stretch[safe])]
 
     kept, gone = topology.edges[edges[chosen]].T
     vertices, all_data = surface.vertices.copy(), draft.data.copy()
