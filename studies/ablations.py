@@ -28,10 +28,10 @@ def ablations(page: Page, pool: Executor) -> None:
     iterations = 400 if page.full else 250
     page.text("## Ablations")
     page.text(
-        f'`method="paper"` on C1212 for at most {iterations} iterations, from '
-        "`tests/data/p_b.obj`. "
-        "The paper ablates on C3333 and shows its neck under this shear; this input "
-        "grows such a neck."
+        "Here the paper's own method runs with one of its parts left out. It maximizes the shear "
+        f"stiffness C1212 for at most {iterations} iterations, from `tests/data/p_b.obj`. The "
+        "paper does this for C3333, but shows surgery under this shear, where our input grows a "
+        "thin neck too."
     )
     curves = dict(zip(VARIANTS, pool.map(_descent, VARIANTS, [iterations] * 4), strict=True))
     page.table(

@@ -20,7 +20,11 @@ def _minimal(family: str) -> list[solver.Analysis]:
 
 def minimal_surfaces(page: Page, pool: Executor) -> None:
     page.text("## Minimal surfaces")
-    page.text("The bulk modulus over the bound 0.3175. The paper's 15 come from Surface Evolver.")
+    page.text(
+        "A minimal surface has zero mean curvature, like a soap film. The table gives its bulk "
+        "modulus as a share of the bound, which is 0.3175. The paper takes 15 such surfaces from "
+        "Surface Evolver."
+    )
     families = [family for family in FAMILIES if family not in ("plane", "tube")]
     results = dict(zip(families, pool.map(_minimal, families), strict=True))
     shares = np.array([[analysis.bulk_share for analysis in row] for row in results.values()])
@@ -45,8 +49,8 @@ def perturbed_surfaces(page: Page) -> None:
     seeds = 50 if page.full else 3
     page.text("## Perturbed surfaces")
     page.text(
-        f"The paper's four families, five strengths and wall of 0.004, with {seeds} seeds each. "
-        "The table gives the mean share of the bound."
+        "We use the paper's four families, five strengths of perturbation and wall of 0.004, with "
+        f"{seeds} seeds each. The table gives the mean bulk modulus as a share of the bound."
     )
     records = solver.sweep(
         page.folder / "perturbed",

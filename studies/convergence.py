@@ -15,7 +15,7 @@ TEST_SURFACE = "1.2*cos(x) + 0.9*cos(y) + 1.5*cos(z)"
 def revolution(page: Page) -> None:
     page.text("## Surfaces of revolution")
     page.text(
-        "The stiffness along the axis of tubes of radius a + b cos(pi x), against its closed form. "
+        "The stiffness along a tube of radius a + b cos(pi x) is compared with its closed form. "
         "The paper's three profiles are not in its text, so these are ours."
     )
     counts, rows = np.array([24, 48, 96, 192] if page.full else [24, 48, 96]), []
@@ -40,7 +40,7 @@ def revolution(page: Page) -> None:
 def thin_limit(page: Page) -> None:
     page.text("## C_A against a real wall")
     page.text(
-        f"The paper's test surface `{TEST_SURFACE}`, with edge lengths and walls "
+        f"We use the paper's test surface `{TEST_SURFACE}`, with edge lengths and walls "
         "from its series 0.1 x 0.8^k. The error is |C_A - C / density| / |C_A| on one mesh."
     )
     sizes, walls = (

@@ -70,8 +70,9 @@ def _roughness(wall: float) -> float:
 def schemes(page: Page) -> None:
     page.text("## The three membrane schemes")
     page.text(
-        "The error of the strain of the paper's field (cos x, sin xy, sin(x + z)) on the three "
-        "regions of a ring torus, at 32 and at 128 edges round the ring's section."
+        "The paper compares three ways to compute the strain in a triangle, and takes the third. "
+        "The table gives their errors for its displacement field (cos x, sin xy, sin(x + z)), on "
+        "the three regions of a ring torus, at 32 and at 128 edges round the ring's section."
     )
     rough, fine = _errors(_ring(32)), _errors(_ring(128))
     cells = [

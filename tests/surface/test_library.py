@@ -23,7 +23,7 @@ def test_minimal_surfaces_have_the_known_area(family):
 def test_minimal_surfaces_reach_the_bulk_bound(family):
     surface = solver.generate(family, minimal=True, edge_length=0.075)
     assert surface.sheets == 1
-    assert solver.homogenize(surface, 0.02).bulk_share > 0.99
+    assert solver.homogenize(surface, 0.02, model="shell").bulk_share > 0.99
 
 
 @settings(max_examples=8)
