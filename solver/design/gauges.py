@@ -25,6 +25,8 @@ from .settings import Settings
 
 MOST_WAVES, MODES = 5, 4
 """So many waves are watched, and so many modes in each."""
+FAR_OFF = 1.8
+"""Buckling is far off at this multiple of the load at first yield."""
 _ENTRIES = np.zeros((6, 6), int)
 _ENTRIES[voigt.UPPER] = _ENTRIES[voigt.UPPER[::-1]] = np.arange(21)
 
@@ -148,10 +150,15 @@ class YieldGauge(Gauge):
 
 
 class BucklingGauge(Gauge):
-    """One number for each of the waves that it watches."""
+    """One number for each of the waves that it watches.
+
+    If only the lesser of yield and buckling counts, it is ``beside_yield``. It then sleeps through
+    any climb that starts with buckling far off, which saves most of the time of a thick wall.
+    """
 
     per_density = True
     precision = 1e-3
+    beside_yield, _far_off = False, 0.0
 
     def __init__(self, quantity: Quantity, settings: Settings) -> None:
         super().__init__(quantity, settings)
@@ -159,11 +166,21 @@ class BucklingGauge(Gauge):
         self._waves, self._factors = [np.zeros(3)], [0.0]
 
     def prepare(self, shell: Relaxed[Wall], survey: bool) -> Task[None]:
-        bloch = Stressed(shell, self._load).bloch()
+        stressed, self._far_off = Stressed(shell, self._load), 0.0
+        bloch = stressed.bloch()
+        if self.beside_yield:
+            strain = (self.settings.yield_strength or 1) / self.settings.young
+            factor = FAR_OFF * strain / stressed.soft_peak
+            if (yield from waves.all_hold(bloch, self._waves, factor / self._ratio)):
+                self._far_off = factor / self._ratio
+                return
         if modes := (yield from quietly(waves.threats(bloch, self._waves, survey, MOST_WAVES))):
             self._waves, self._factors = [m.wave for m in modes], [m.factor for m in modes]
 
     def read(self, shell: Relaxed[Wall]) -> Task[Raw]:
+        flat = Slope(np.zeros(shell.element.surface.vertices.shape))
+        if self._far_off:
+            return Raw(np.array([self._far_off]), _later(lambda: [flat]))
         stressed = Stressed(shell, self._load)
         bloch, found = stressed.bloch(), []
         for wave, factor in zip(self._waves, self._factors, strict=False):
@@ -173,7 +190,6 @@ class BucklingGauge(Gauge):
 
         def slopes() -> Task[list[Slope]]:
             own = iter((yield from stressed.slopes([stressed.of_modes(bloch, m) for m in real])))
-            flat = Slope(np.zeros(shell.element.surface.vertices.shape))
             return [next(own) if modes[0].factor < np.inf else flat for modes in found]
 
         values = [soft_least(m) if m[0].factor < np.inf else bloch.ceiling for m in found]
@@ -181,8 +197,11 @@ class BucklingGauge(Gauge):
 
     def calibrate(self, values: Floats, found: Assessment) -> None:
         """The accurate search may have found a wave that was not watched; the next climb will."""
-        super().calibrate(values, found)
-        self._waves = [*self._waves, found.strengths[self.quantity.numbers].wave]
+        strength = found.strengths[self.quantity.numbers]
+        if not self._far_off:
+            super().calibrate(values, found)
+        self._waves = [*self._waves, strength.wave]
+        self.beside_yield &= strength.buckling_factor > 1.3 * (strength.yield_factor or 0)
 
 
 GAUGES: dict[str, type[Gauge]] = {

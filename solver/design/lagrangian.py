@@ -19,7 +19,7 @@ from ..elasticity.wall import Wall
 from ..surface.periodic import PeriodicSurface
 from ..walls.offset import offset_density
 from .aims import COARSE_WALL, FINE_WALL, Aim, Merit, Sample
-from .gauges import GAUGES, Raw
+from .gauges import GAUGES, BucklingGauge, Raw
 from .iterate import Iterate
 from .judging import Assessment, Judge
 from .objectives import Objective, Readings
@@ -38,6 +38,10 @@ class Lagrangian(Aim):
     def __init__(self, judge: Judge) -> None:
         self.problem, self.limits, self.terms = judge.problem, judge.limits, judge.goal.terms
         self.gauges = [GAUGES[q.kind](q, self.problem.settings) for q in judge.goal.quantities]
+        read_together = [s.quantities for term in self.terms for s in term.summands]
+        for gauge in self.gauges:
+            if isinstance(gauge, BucklingGauge):
+                gauge.beside_yield = (gauge.quantity,) not in read_together
         count = len(self.limits.demands)
         self.multipliers, self._caps = np.zeros(count), np.full(count, FIRST_CAP)
         rough = [any(q.kind in ("yield", "buckling") for q in t.quantities) for t in self.terms[1:]]

@@ -134,6 +134,17 @@ def threats(bloch: Bloch, known: list[Floats], survey: bool, most: int) -> Job[l
     return _distinct(modes, 0.3, most)
 
 
+def all_hold(bloch: Bloch, known: list[Floats], factor: float) -> Task[bool]:
+    """A quick look: whether the ``known`` waves, the longest and the real ones are all stable."""
+    if any(mode.factor < factor for mode in long_waves(bloch, 1)):
+        return False
+    for wave in (*known, *block_waves(np.full(3, 2))):
+        if not bloch.holds(wave, factor):
+            return False
+        yield
+    return True
+
+
 def likely_waves(coarse: Bloch, cells: Ints | None = None) -> Job[list[Mode]]:
     """The few waves that are worth an accurate look, the likeliest first.
 
