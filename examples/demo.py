@@ -1,4 +1,4 @@
-"""The main job through the operators: add a surface, analyze it, optimize it, save it.
+"""The first design of the manual: a nylon lattice that fails under its load, reshaped to hold it.
 
 Usage: python examples/demo.py [FOLDER]
 """
@@ -8,8 +8,7 @@ import sys
 from pathlib import Path
 
 import bpy
-import numpy as np
-from studio import render
+from studio import fit, render
 
 import shellads
 
@@ -17,25 +16,32 @@ out = Path(sys.argv[1] if len(sys.argv) > 1 else "out/demo").resolve()
 out.mkdir(parents=True, exist_ok=True)
 bpy.ops.wm.read_factory_settings(use_empty=True)
 shellads.register()
-np.set_printoptions(precision=4, suppress=True)
+ops = bpy.ops.shellads
 
-bpy.ops.shellads.add_surface(family="gyroid", perturbation=0.3, seed=1)
-after = bpy.context.active_object
-bpy.ops.shellads.analyze()
-print("C_A of the input:", np.array(after.shellads.tensor), sep="\n")
-
-bpy.ops.shellads.optimize(objective="bulk")
-print("C_A of the result:", np.array(after.shellads.tensor), sep="\n")
-bpy.ops.wm.obj_export(
-    filepath=str(out / "optimized.obj"), forward_axis="Y", up_axis="Z", export_materials=False
-)
-
-before = bpy.data.objects.new("Input", after.shellads.input_mesh)
-bpy.context.scene.collection.objects.link(before)
-run = json.loads(after.shellads.record)["run"]
-first, last = run["history"][0]["value"], run["value"]
-subjects = {f"Input: bulk {first:.3f}": before, f"Optimized: bulk {last:.3f}": after}
-print("Rendering the picture")
-render(subjects, out / "before_after.png")
+ops.start_design()
+cell = bpy.context.active_object
+ops.optimize()  # it analyzes both the input and the result
+ops.build_lattice()
+part = bpy.context.active_object
+ops.export(filepath=str(out / "block.stl"))
+ops.export(filepath=str(out / "report.html"))
+ops.export(filepath=str(out / "optimized.obj"))
 bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))
-print(f"Wrote demo.blend, optimized.obj and before_after.png to {out}")
+
+print("Rendering the picture")
+costs = json.loads(cell.shellads.record)["run"]["costs"]
+before, after = map(min, costs["first_yield"], costs["buckling"])
+block = json.loads(part.shellads.record)["lattice"]
+ops.build_lattice(repeat=(1, 1, 1))
+reshaped = bpy.context.view_layer.objects.active
+bpy.context.view_layer.objects.active = cell
+ops.revert()
+ops.build_lattice(repeat=(1, 1, 1))
+subjects = {
+    f"A gyroid in nylon\nfails at {before:.1f} MPa": bpy.context.active_object,
+    f"Reshaped, at the same mass\nfails at {after:.1f} MPa": reshaped,
+    f"The part to print\n{block['size'][0]:.0f} mm, {block['grams']:.0f} g": part,
+}
+fit(subjects)
+render(subjects, out / "before_after.png")
+print(f"Wrote block.stl, report.html, optimized.obj, demo.blend and before_after.png to {out}")

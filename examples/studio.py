@@ -29,20 +29,19 @@ def _silenced() -> Iterator[None]:
         os.close(saved)
 
 
-def _material(colour: tuple[float, ...]) -> bpy.types.Material:
-    material = bpy.data.materials.new("Studio")
-    material.use_nodes = True
-    material.diffuse_color = colour
-    material.node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value = colour
-    return material
+def material(colour: tuple[float, ...]) -> bpy.types.Material:
+    plain = bpy.data.materials.new("Studio")
+    plain.use_nodes, plain.diffuse_color = True, colour
+    plain.node_tree.nodes["Principled BSDF"].inputs["Base Color"].default_value = colour
+    return plain
 
 
 def _painted() -> bpy.types.Material:
-    material = _material(COLOURS[0])
-    nodes, links = material.node_tree.nodes, material.node_tree.links
+    painted = material(COLOURS[0])
+    nodes, links = painted.node_tree.nodes, painted.node_tree.links
     paint = nodes.new("ShaderNodeVertexColor")
     links.new(paint.outputs["Color"], nodes["Principled BSDF"].inputs["Base Color"])
-    return material
+    return painted
 
 
 def fit(subjects: dict[str, bpy.types.Object]) -> None:
@@ -62,6 +61,27 @@ def _add(name: str, data: bpy.types.ID, location: Vector) -> bpy.types.Object:
     return obj
 
 
+def set_stage(height: float, eye: Vector) -> None:
+    """A camera that sees so high a picture from ``eye``, in its own axes; and the light."""
+    scene, camera = bpy.context.scene, bpy.data.cameras.new("Camera")
+    camera.type, camera.sensor_fit, camera.ortho_scale = "ORTHO", "VERTICAL", height
+    scene.camera = _add("Camera", camera, VIEW.to_matrix() @ eye)
+    sun = bpy.data.lights.new("Sun", "SUN")
+    sun.energy, sun.angle = 1.5, radians(30)
+    _add("Sun", sun, Vector((0, 0, 6))).rotation_euler = (radians(40), 0, 0)
+    scene.world = bpy.data.worlds.new("Studio")
+    scene.world.use_nodes = True
+    scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (0.9, 0.9, 0.9, 1)
+    scene.render.engine, scene.cycles.samples = "CYCLES", 12
+    scene.view_settings.view_transform = "Standard"
+
+
+def shoot(path: Path) -> None:
+    bpy.context.scene.render.filepath = str(path.resolve())
+    with _silenced():
+        bpy.ops.render.render(write_still=True)
+
+
 def render(subjects: dict[str, bpy.types.Object], path: Path) -> None:
     """Line up objects about 2 wide, each over its caption, and write a picture."""
     scene, view = bpy.context.scene, VIEW.to_matrix()
@@ -69,26 +89,13 @@ def render(subjects: dict[str, bpy.types.Object], path: Path) -> None:
         across = (place - (len(subjects) - 1) / 2) * SPACING
         obj.location = view @ Vector((across, 0, 0))
         colour = COLOURS[place % len(COLOURS)]
-        obj.data.materials.append(_painted() if obj.data.color_attributes else _material(colour))
+        obj.data.materials.append(_painted() if obj.data.color_attributes else material(colour))
         text = bpy.data.curves.new("Caption", "FONT")
-        text.body, text.size, text.align_x = caption, 0.22, "CENTER"
-        text.materials.append(_material((0, 0, 0, 1)))
-        _add("Caption", text, view @ Vector((across, -1.85, 3))).visible_shadow = False
+        text.body, text.size, text.align_x = caption, 0.2, "CENTER"
+        text.materials.append(material((0, 0, 0, 1)))
+        _add("Caption", text, view @ Vector((across, -1.8, 3))).visible_shadow = False
 
-    camera = bpy.data.cameras.new("Camera")
-    camera.type, camera.sensor_fit, camera.ortho_scale = "ORTHO", "VERTICAL", 3.7
-    scene.camera = _add("Camera", camera, view @ Vector((0, -0.15, 12)))
-    sun = bpy.data.lights.new("Sun", "SUN")
-    sun.energy, sun.angle = 1.5, radians(30)
-    _add("Sun", sun, Vector((0, 0, 6))).rotation_euler = (radians(40), 0, 0)
-    scene.world = bpy.data.worlds.new("Studio")
-    scene.world.use_nodes = True
-    scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (0.9, 0.9, 0.9, 1)
-
-    scene.render.engine, scene.cycles.samples = "CYCLES", 24
-    scene.view_settings.view_transform = "Standard"
+    set_stage(3.9, Vector((0, -0.25, 12)))
     scene.render.resolution_x, scene.render.resolution_y = PIXELS * len(subjects), PIXELS
     scene.render.image_settings.color_mode = "RGB"
-    scene.render.filepath = str(path.resolve())
-    with _silenced():
-        bpy.ops.render.render(write_still=True)
+    shoot(path)

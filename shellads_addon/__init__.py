@@ -4,8 +4,10 @@ import atexit
 
 import bpy
 
+from ..solver import worker
 from . import (
     command,
+    families,
     freshness,
     menus,
     operators,
@@ -28,7 +30,7 @@ CLASSES = (
     *panels.PANELS,
     *parts.PANELS,
 )
-HOOKS = (menus, command, overlay, parts.paint)
+HOOKS = (families, menus, command, overlay, parts.paint)
 HANDLERS = (*freshness.HANDLERS.items(), *running.HANDLERS.items())
 
 
@@ -53,6 +55,7 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     running.reset()
+    worker.dismiss()
     freshness.reset()
     study.forget()
     for event, handler in HANDLERS:

@@ -9,6 +9,7 @@ class SHELLADS_MT_object(Menu):
 
     def draw(self, context: Context) -> None:
         self.layout.operator_context = "INVOKE_DEFAULT"
+        self.layout.operator("shellads.start_design")
         self.layout.operator_menu_enum("shellads.set_goal", "goal")
         for group in (
             ("make_periodic", "select_fault"),
@@ -24,6 +25,7 @@ class SHELLADS_MT_object(Menu):
 
 
 def _add_entry(menu: Menu, context: Context) -> None:
+    menu.layout.operator_context = "INVOKE_REGION_WIN"
     menu.layout.operator("shellads.add_surface", text="Add Surface (ShellADS)", icon="SURFACE_DATA")
 
 

@@ -1,12 +1,12 @@
-"""Work that runs between Blender's redraws: its timer and its status text."""
+"""The work that is under way: its timer and its status text."""
 
 from __future__ import annotations
 
 import bpy
 from bpy.types import Context, Operator
 
-TIME_SLICE = 0.04
-"""The seconds of work after which Blender gets its turn."""
+TIME_SLICE = 0.015
+"""The seconds of listening to the worker process after which Blender gets its turn."""
 
 current: Session | None = None
 
@@ -28,12 +28,12 @@ def _set_status(text: str | None) -> None:
 class Session:
     """Has Blender call the ``modal`` method of an operator. There is at most one at a time."""
 
-    def __init__(self, operator: Operator, context: Context) -> None:
+    def __init__(self, operator: Operator, context: Context, doing: str) -> None:
         global current
         current, self.stop_requested, self.doing = self, False, ""
         self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
         context.window_manager.modal_handler_add(operator)
-        self.say("starting")
+        self.say(doing)
 
     def say(self, doing: str) -> None:
         self.doing = doing

@@ -3,7 +3,7 @@
 A surface lives in the object's own axes, with the object's scale applied.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import bpy
@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..solver.arrays import Floats
 from ..solver.errors import ClosedSolidError, InputError, TopologyError
+from ..solver.records import Record
 from ..solver.surface.inputs import as_indices, as_points
 from ..solver.surface.intake.pipeline import from_polygons
 from ..solver.surface.intake.polygons import require_size
@@ -49,41 +50,51 @@ def evaluated_polygons(context: Context, obj: Object) -> Polygons:
         return read_polygons(shown.data)
 
 
-def read_surface(context: Context, obj: Object, cell: Floats | None = None) -> PeriodicSurface:
+def read_surface(
+    context: Context,
+    obj: Object,
+    cell: Floats | None = None,
+    glue: Callable[..., PeriodicSurface] = from_polygons,
+) -> PeriodicSurface:
     """``cell`` overrides the object's own. A mesh that ShellADS wrote needs no search or repair."""
-    obj.data.update_tag()  # a script's foreach_set does not
+    obj.data.update_tag()  # a script that moves vertices with foreach_set does not tell Blender
     polygons = evaluated_polygons(context, obj)
     require_upright(obj)
     scale, own = scale_of(obj), results.read(obj).get("box", {})
-    points, corners = (
-        as_points(polygons.points) * scale,
-        as_indices(polygons.corners, len(polygons.points)),
-    )
+    points = as_points(polygons.points) * scale
+    mesh = points, as_indices(polygons.corners, len(points)), polygons.sizes
     if cell is None and any(obj.shellads.cell):
         cell = np.array(obj.shellads.cell)
     if "fault" in results.read(obj):
         results.update(obj, fault=None)
+    caveats, designed = tuple(own.get("caveats", ())), own.get("designed_density")
     if own.get("digest") == polygons.digest():
         lengths, origin = results.read_box(own, scale)
         if cell is None or np.allclose(cell, lengths, rtol=1e-5, atol=0):
-            glued = from_polygons(points, corners, polygons.sizes, lengths, remeshing=False)
+            glued = glue(*mesh, lengths, False)
             surface = PeriodicSurface(glued.vertices, glued.faces, lengths, origin)
-            return surface.noting(caveats=tuple(own.get("caveats", ())))
-    surface = from_polygons(points, corners, polygons.sizes, cell)
-    # An edit of the mesh does not join its sheets.
-    return surface.noting(caveats=tuple(dict.fromkeys([*own.get("caveats", ()), *surface.caveats])))
+            return surface.noting(caveats=caveats, designed_density=designed)
+    surface = glue(*mesh, cell, True)
+    # Sheets that were cut apart stay so when the mesh is edited, so their caveat stays too.
+    return surface.noting(caveats=tuple(dict.fromkeys([*caveats, *surface.caveats])))
 
 
-def write_surface(obj: Object, surface: PeriodicSurface, scale: Floats | None = None) -> None:
-    """Overwrite the object's mesh, which must be one that ``writable`` or ``new_object`` made."""
+def write_mesh(obj: Object, surface: PeriodicSurface, scale: Floats) -> Record:
+    """Overwrite the object's mesh, which must be one that ``writable`` or ``new_object`` made.
+
+    Return the ``box`` part of its record.
+    """
     points, faces, _ = cut_tile(surface)
-    scale = scale_of(obj) if scale is None else scale
     polygons = triangles(points / scale, faces)
     write_polygons(obj.data, polygons)
-    known = {"digest": polygons.digest(), "caveats": surface.caveats}
-    results.update(obj, box=known | results.box_record(surface, scale))
     if any(obj.shellads.mesh_cell):
         obj.shellads.mesh_cell = surface.cell / np.abs(scale)
+    notes = {"caveats": surface.caveats, "designed_density": surface.designed_density}
+    return {"digest": polygons.digest()} | notes | results.box_record(surface, scale)
+
+
+def write_surface(obj: Object, surface: PeriodicSurface) -> None:
+    results.update(obj, box=write_mesh(obj, surface, scale_of(obj)))
 
 
 def mark_fault(obj: Object, error: TopologyError) -> None:

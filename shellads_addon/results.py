@@ -111,10 +111,11 @@ def read_box(box: Record, scale: Floats) -> tuple[Floats, Floats]:
 
 
 def store_analysis(
-    obj: Object, analysis: Analysis, source: Record, surface: PeriodicSurface
+    obj: Object, analysis: Analysis, source: Record, surface: PeriodicSurface, **parts: object
 ) -> None:
+    """It replaces the strength too. Other ``parts`` of the record are written with it."""
     source = source | box_record(surface, np.array(source["scale"]))
-    update(obj, analysis=analysis_record(analysis), source=source, strength=None)
+    update(obj, **{"strength": None} | parts, analysis=analysis_record(analysis), source=source)
     obj.shellads.tensor = analysis.tensor.tolist()
 
 
@@ -124,17 +125,18 @@ def current_run(obj: Object) -> Record | None:
     return run if run and freshness.change_since(obj, run["source"]) in ("", "material") else None
 
 
+def are_comparable(before: Record, after: Record) -> bool:
+    """Whether two analyses are for the same solid and wall."""
+
+    def same(name: str) -> bool:
+        return bool(np.isclose(before[name], after[name], 1e-5, 0))
+
+    return same("young") and same("poisson") and (same("thickness") or same("density"))
+
+
 def comparable_before(obj: Object) -> Record | None:
     """The analysis of the run's input, if it was for the same solid and wall as the stored one."""
     before, after = peek(obj).get("before"), peek(obj).get("analysis")
-    if not (before and after and current_run(obj)):
-        return None
-    same = {
-        name: np.isclose(before[name], after[name], 1e-5, 0)
-        for name in ("young", "poisson", "thickness", "density")
-    }
     return (
-        before
-        if same["young"] and same["poisson"] and (same["thickness"] or same["density"])
-        else None
+        before if before and after and current_run(obj) and are_comparable(before, after) else None
     )

@@ -7,16 +7,20 @@ from math import isclose
 from typing import Any
 
 import bpy
-from bpy.types import Context, Object
+import numpy as np
+from bpy.types import Object
 
-from ..solver.arrays import Floats
 from ..solver.design.loop import STOPPED, optimize_steps
+from ..solver.design.remote import RemoteSteps
 from ..solver.design.settings import Earlier
 from ..solver.design.states import Optimization
 from ..solver.records import Record, analysis_record, read_costs, run_record
+from ..solver.surface.periodic import PeriodicSurface
 from . import freshness, modal, results
 from .filling import bmesh_cap
-from .objects import find, object_mode, read_surface, writable, write_surface
+from .objects import find, object_mode, writable, write_mesh
+from .settings.load import chosen_load
+from .study import strength_part
 from .transforms import scale_of
 
 current: Run | None = None
@@ -53,17 +57,21 @@ class Run:
     """
 
     def __init__(
-        self, context: Context, cell: Floats | None, objective: str, settings: dict[str, Any]
+        self,
+        obj: Object,
+        surface: PeriodicSurface,
+        objective: str,
+        settings: dict[str, Any],
+        is_remote: bool,
     ) -> None:
-        obj = context.active_object
-        self.objective, self.surface = objective, read_surface(context, obj, cell)
+        """With ``is_remote`` the solver runs in the worker process."""
+        self.objective, start = objective, RemoteSteps if is_remote else optimize_steps
         self._demands = {name: settings[name] for name in ("require", "target")}
         self._earlier = results.read(obj) if can_continue(obj, objective, self._demands) else {}
         if (earlier := _carried_over(self._earlier, settings)) is None:
             self._earlier = {}
-        self._steps = optimize_steps(
-            self.surface, objective, fill=bmesh_cap, earlier=earlier, **settings
-        )
+        self._steps = start(surface, objective, fill=bmesh_cap, earlier=earlier, **settings)
+        self._load = chosen_load(None, bpy.context.scene.shellads)
         self._ids, self._scale = (obj.session_uid, obj.data.session_uid), scale_of(obj)
         self._material = freshness.source_of(obj)["material"]
         input_mesh = obj.shellads.input_mesh
@@ -103,9 +111,22 @@ class Run:
 
     def stop(self, reason: str = STOPPED) -> None:
         """End now, with the best shape so far."""
+        self.close()
         if self.state and not self.finished:
             self.state = replace(self.state, stop_reason=reason)
             self.show(best=True)
+
+    def close(self) -> None:
+        self._steps.close()
+
+    def _strength(self, obj: Object, state: Optimization) -> Record | None:
+        """The result's under the sidebar's load, if the run has found it anyway."""
+        load = self._load
+        for found in state.strengths if load["model"] == "auto" and not load["cells"] else ():
+            same = np.allclose(found.stress, load["stress"], 1e-5, 0)
+            if same and found.yield_strength == load["yield_strength"]:
+                return strength_part(obj, found, load, load)
+        return None
 
     def _history(self, history: list[Record]) -> list[Record]:
         earlier = self._earlier["run"]["history"] if self._earlier else history[:1]
@@ -122,16 +143,20 @@ class Run:
         shown = state.surface if best else state.latest
         self.record = run_record(state, self.objective) | self._demands
         self.record["history"] = self._history(self.record["history"])
+        parts: Record = {"before": self._before, "repairs": None}
         with object_mode(obj):
             if len(state.history) > 1:
                 if self._ids == self._original[0]:
                     obj = writable(bpy.context, obj)
                     self._ids = obj.session_uid, obj.data.session_uid
-                write_surface(obj, shown, self._scale)
+                parts["box"] = write_mesh(obj, shown, self._scale)
             source = freshness.source_of(obj, self._scale) | {"material": self._material}
+        parts["run"] = self.record | {"source": source}
         if shown is state.surface:
-            results.store_analysis(obj, state.analysis, source, shown)
-        results.update(obj, run=self.record | {"source": source}, before=self._before, repairs=None)
+            parts["strength"] = self._strength(obj, state)
+            results.store_analysis(obj, state.analysis, source, shown, **parts)
+        else:
+            results.update(obj, **parts)
 
     def roll_back(self) -> None:
         """Put the object back as the run found it."""
@@ -145,13 +170,16 @@ class Run:
 def end() -> None:
     """Let go of the current run, and of any other work that is under way."""
     global current
+    if current is not None:
+        current.close()
     current = None
     modal.end()
 
 
 @bpy.app.handlers.persistent
 def _before_undo(*_: object) -> None:
-    """Undo takes unchanged what it has no step for, so the run's changes must go first."""
+    """A run makes its undo step only when it ends. Until then Blender does not know that the mesh
+    has changed and would leave it as it is, so the run puts the input back itself."""
     if current is not None:
         current.roll_back()
     end()

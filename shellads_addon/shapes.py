@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object
 from mathutils import Matrix
 
-from ..solver.arrays import Floats, Ints, Mask
+from ..solver.arrays import Floats, Ints, Mask, transformed
 from ..solver.errors import InputError
 from ..solver.solids.solid import Solid
 from ..solver.surface.intake.polygons import require_size
@@ -28,9 +28,8 @@ class Evaluated(NamedTuple):
     weights: Floats
 
     def seen_from(self, frame: Matrix) -> Solid:
-        rows = np.linalg.inv(np.array(frame))
         faces = self.mesh.faces[:, ::-1] if frame.is_negative else self.mesh.faces
-        return Solid(self.mesh.points @ rows[:3, :3].T + rows[:3, 3], faces)
+        return Solid(transformed(self.mesh.points, np.linalg.inv(np.array(frame))), faces)
 
 
 def can_be_a_shape(obj: Object) -> bool:
@@ -68,8 +67,8 @@ def world_matrix(context: Context, obj: Object) -> Matrix:
 
 
 def _piece(mesh: Mesh, matrix: Matrix, marks: tuple[str, ...], group: int) -> Evaluated:
-    rows, faces = np.array(matrix), column(mesh.loop_triangles, "vertices", np.int32, 3)
-    points = column(mesh.vertices, "co", np.float32, 3) @ rows[:3, :3].T + rows[:3, 3]
+    faces = column(mesh.loop_triangles, "vertices", np.int32, 3)
+    points = transformed(column(mesh.vertices, "co", np.float32, 3), np.array(matrix, float))
     owners, found = column(mesh.loop_triangle_polygons, "value", np.int32), {}
     for name in marks:
         layer = mesh.attributes.get(name)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bpy
@@ -13,7 +15,7 @@ from ..solver.elasticity.homogenize import homogenize_steps
 from ..solver.failure.loads import read_stress
 from ..solver.failure.result import Strength
 from ..solver.failure.strength import strength_steps
-from ..solver.records import read_analysis, strength_record
+from ..solver.records import Record, read_analysis, strength_record
 from ..solver.surface.periodic import PeriodicSurface
 from . import freshness, results
 from .settings.load import chosen_load
@@ -25,6 +27,13 @@ _latest: dict[int, Strength] = {}
 
 def forget() -> None:
     _latest.clear()
+
+
+def strength_part(obj: Object, strength: Strength, load: Record, sidebar_load: Record) -> Record:
+    """The part of the object's record. ``sidebar_load`` shows later whether it is out of date."""
+    forget()
+    _latest[obj.session_uid] = strength
+    return strength_record(strength) | {"load": load, "sidebar": sidebar_load}
 
 
 class Study:
@@ -64,22 +73,22 @@ class Study:
         assert self._analysis is not None
         return self._analysis
 
-    def steps(self) -> Job[None]:
+    def steps(self, aside: Callable[..., Job[Any]]) -> Job[None]:
+        """``aside`` is that of a ``JobOperator``."""
         if self._analysis is None:
-            self._analysis = yield from homogenize_steps(self.surface, **self.settings)
-        if self.load and self.strength is None:
+            self._analysis = yield from aside(
+                partial(homogenize_steps, self.surface, **self.settings)
+            )
+        if self.load and self.strength is None and self.analysis.thickness:
             found, load = self.analysis, dict(self.load)
             wall = found.thickness, found.young, found.poisson
-            self.strength = yield from strength_steps(
-                self.surface, load.pop("stress"), *wall, **load
-            )
+            steps = partial(strength_steps, self.surface, load.pop("stress"), *wall, **load)
+            self.strength = yield from aside(steps)
 
     def store(self, obj: Object) -> None:
         if not self._is_stored:
-            results.store_analysis(obj, self.analysis, self.source, self.surface)
-            results.update(obj, repairs=self.surface.repairs or None)
+            repairs = self.surface.repairs or None
+            results.store_analysis(obj, self.analysis, self.source, self.surface, repairs=repairs)
         if self.strength is not None:
-            forget()
-            _latest[obj.session_uid] = self.strength
-            asked = {"load": self.load, "sidebar": self._sidebar_load}
-            results.update(obj, strength=strength_record(self.strength) | asked)
+            part = strength_part(obj, self.strength, self.load, self._sidebar_load)
+            results.update(obj, strength=part)

@@ -16,3 +16,13 @@ def length_text(length: float) -> str:
     return bpy.utils.units.to_string(
         settings.system, "LENGTH", length * settings.scale_length, precision=3
     )
+
+
+def use_millimetres() -> None:
+    """Make one unit a millimetre, and keep the floor's grid visible."""
+    settings = bpy.context.scene.unit_settings
+    settings.system, settings.scale_length, settings.length_unit = "METRIC", 0.001, "MILLIMETERS"
+    for screen in bpy.data.screens:
+        for area in screen.areas:
+            if area.type == "VIEW_3D":
+                area.spaces.active.overlay.grid_scale = 0.001

@@ -1,58 +1,32 @@
-"""Analysis and design of shell lattices, on NumPy and SciPy alone.
+"""Analysis and design of shell lattices, with no need for Blender.
 
 The method is that of Zhang and Liu, "Asymptotic analysis and design of linear elastic shell
 lattice metamaterials", ACM Transactions on Graphics 44(4), 2025, doi:10.1145/3730888.
 
-The names listed here are the public interface. The modules below them are not.
+The names in ``interface.py`` are the public ones; the modules below them are not. They are loaded
+on first use, so that ``shellads --help`` need not wait for SciPy.
 """
 
-from .design.loop import optimize
-from .design.states import Optimization
-from .elasticity.analysis import Analysis
-from .elasticity.homogenize import homogenize
-from .elasticity.modes import softest_modes
-from .errors import InputError, ShellADSError, SolverError, TopologyError
-from .exports import save_deck, save_part, save_part_deck, save_tensor
-from .failure.result import Strength
-from .failure.strength import strength
-from .lattice.build import build_lattice
-from .lattice.part import Lattice
-from .parts.analysis import analyze_part
-from .parts.grade import grade_part
-from .parts.redesign import optimize_part
-from .parts.result import PartAnalysis
-from .surface.intake import from_mesh, load
-from .surface.library import generate
-from .surface.periodic import PeriodicSurface
-from .surface.saving import save
-from .sweeps.sweep import sweep
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Analysis",
-    "InputError",
-    "Lattice",
-    "Optimization",
-    "PartAnalysis",
-    "PeriodicSurface",
-    "ShellADSError",
-    "SolverError",
-    "Strength",
-    "TopologyError",
-    "analyze_part",
-    "build_lattice",
-    "from_mesh",
-    "generate",
-    "grade_part",
-    "homogenize",
-    "load",
-    "optimize",
-    "optimize_part",
-    "save",
-    "save_deck",
-    "save_part",
-    "save_part_deck",
-    "save_tensor",
-    "softest_modes",
-    "strength",
-    "sweep",
-]
+if TYPE_CHECKING:
+    from .interface import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or (not name.startswith("_") and not _is_module(name)):
+            interface = import_module(".interface", __name__)
+            globals().update({key: getattr(interface, key) for key in interface.__all__})
+            globals()["__all__"] = interface.__all__
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(__getattr__("__all__"))
+
+    def _is_module(name: str) -> bool:
+        """``from . import name`` asks here first, perhaps while the interface is being loaded."""
+        return find_spec(f".{name}", __name__) is not None

@@ -6,6 +6,7 @@ from collections.abc import Generator
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -82,3 +83,20 @@ def group_leaders(labels: Ints) -> Ints:
 def grid_places(counts: Ints) -> Ints:
     """The index triples of a grid, in C order."""
     return np.indices(tuple(counts)).reshape(3, -1).T
+
+
+def perpendiculars(direction: Floats) -> tuple[Floats, Floats]:
+    """Two unit vectors that complete a frame with the unit ``direction``; x and y for z."""
+    second = unit(cross(direction, np.eye(3)[np.abs(direction).argmin(axis=-1)]))
+    return cross(second, direction), second
+
+
+def frame_round(direction: Floats) -> Floats:
+    """The columns of a rotation that takes Z to the unit ``direction``."""
+    return np.column_stack([*perpendiculars(direction), direction])
+
+
+def transformed(points: Floats, matrix: ArrayLike) -> Floats:
+    """Apply a 4 x 4 matrix to points."""
+    rows = np.asarray(matrix)
+    return points @ rows[:3, :3].T + rows[:3, 3]

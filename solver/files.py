@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import uuid
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -25,18 +26,29 @@ def require_writable(path: PathLike, suffixes: tuple[str, ...] = ()) -> Path:
     return target
 
 
+def _scratch_prefix(target: Path) -> str:
+    return f".{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
+def remove_unfinished(path: PathLike) -> None:
+    """Remove what a process has left that was killed while it wrote to ``path``."""
+    target = Path(path).resolve()
+    for scratch in target.parent.glob(f"{_scratch_prefix(target)}*.part"):
+        with suppress(OSError):
+            scratch.unlink()
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path that takes the place of ``path`` only if the block succeeds."""
     target = require_writable(path).resolve()
-    scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+    scratch = target.with_name(f"{_scratch_prefix(target)}{uuid.uuid4().hex}.part")
     try:
         yield scratch
         try:
             scratch.replace(target)
-        except (
-            PermissionError
-        ) as error:  # the folder took the scratch file, so the file is at fault
+        except PermissionError as error:
+            # The folder took the scratch file, so the target itself is at fault.
             raise InputError(
                 f"Cannot replace '{path}': it is open in another program, such as a spreadsheet, "
                 "or it is read-only. Close it, and try again."

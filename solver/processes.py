@@ -1,21 +1,18 @@
-"""Work in other processes: a pool for sweeps, and single jobs that can be stopped at once."""
+"""Start other processes that can import this package, even where it is a Blender extension."""
 
 from __future__ import annotations
 
 import os
 import runpy
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import active_children, get_context
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from types import ModuleType
-from typing import Any
-
-from .arrays import Job, T
-from .errors import ShellADSError, SolverError
 
 ONE_THREAD = (
     "OMP_NUM_THREADS",
@@ -70,53 +67,10 @@ def pool_of(workers: int) -> Iterator[ProcessPoolExecutor]:
             pool.shutdown(cancel_futures=True)
 
 
-def serve(pipe: Connection) -> None:
-    """In the new process: ask for a job, and send its words and its end."""
-    pipe.send(("ready", None))
-    steps, arguments = pipe.recv()
-    try:
-        job = steps(*arguments)
-        while True:
-            if words := next(job):
-                pipe.send(("doing", words))
-    except StopIteration as stop:
-        pipe.send(("done", stop.value))
-    except ShellADSError as error:
-        pipe.send(("failed", error))
-    except Exception as error:
-        pipe.send(("failed", SolverError(f"The work failed on an internal error: {error!r}")))
-        raise
-
-
-def apart(steps: Callable[..., Job[T]], *arguments: Any) -> Job[T]:
-    """Run the job ``steps(*arguments)`` in a process of its own, which ends if this one is closed.
-
-    It suits work in long calls to libraries, which cannot pause.
-    """
-    context = get_context("spawn")
-    pipe, theirs = context.Pipe()
-    process = context.Process(target=runpy.run_path, args=_start(PIPE=theirs), daemon=True)
+def start_worker(pipe: Connection) -> BaseProcess:
+    """A process of one thread that runs ``worker.serve`` on this end of a pipe."""
+    process = get_context("spawn").Process(target=runpy.run_path, args=_start(PIPE=pipe))
+    process.daemon = True
     with main_hidden(), _one_thread():
         process.start()
-    theirs.close()
-    try:
-        while True:
-            while not pipe.poll(0.005):
-                yield None
-            kind, content = pipe.recv()
-            if kind == "ready":
-                pipe.send((steps, arguments))
-            elif kind == "doing":
-                yield content
-            elif kind == "done":
-                return content
-            else:
-                raise content
-    except (EOFError, OSError):
-        raise SolverError(
-            "The process that did the work has died, most likely for lack of memory. Use fewer "
-            "cells, or a coarser mesh."
-        ) from None
-    finally:
-        process.kill()
-        pipe.close()
+    return process

@@ -12,6 +12,7 @@ from .design.states import Optimization
 from .elasticity.analysis import Analysis
 from .errors import InputError
 from .failure.result import Strength
+from .lattice.advice import unprintable
 from .lattice.grading import Designed
 from .lattice.part import Lattice
 from .parts.result import PartAnalysis
@@ -120,6 +121,7 @@ def lattice_record(lattice: Lattice, grams_per_cm3: float, millimetres: float) -
         "face_count": len(lattice.faces),
         "size": np.ptp(lattice.vertices, axis=0).tolist(),
         "grams": lattice.mass(grams_per_cm3, millimetres),
+        "warnings": [*unprintable(lattice, millimetres), *lattice.warnings],
     }
 
 

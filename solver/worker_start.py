@@ -36,6 +36,5 @@ if __name__ == "shellads worker":
         target=_end_with, args=(multiprocessing.parent_process(),), daemon=True
     ).start()
     if "PIPE" in globals():
-        importlib.import_module(f"{globals()['PACKAGE'][0]}.solver.processes").serve(
-            globals()["PIPE"]
-        )
+        worker = importlib.import_module(f"{globals()['PACKAGE'][0]}.solver.worker")
+        worker.serve(globals()["PIPE"])

@@ -54,7 +54,10 @@ def test_links_lead_somewhere(page):
     ("script", "files"),
     [
         ("bracket.py", {"bracket.stl", "bracket.png"}),
-        ("demo.py", {"demo.blend", "optimized.obj", "before_after.png"}),
+        (
+            "demo.py",
+            {"demo.blend", "optimized.obj", "block.stl", "report.html", "before_after.png"},
+        ),
         ("print_parts.py", {"block.stl", "filled.stl", "wrapped.stl", "graded.stl", "parts.png"}),
     ],
 )

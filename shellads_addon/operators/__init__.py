@@ -13,10 +13,12 @@ from . import (
     revert,
     select_fault,
     show,
+    start,
     terms,
 )
 
 OPERATORS = (
+    start.SHELLADS_OT_start_design,
     add_surface.SHELLADS_OT_add_surface,
     make_periodic.SHELLADS_OT_make_periodic,
     select_fault.SHELLADS_OT_select_fault,

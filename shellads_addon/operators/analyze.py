@@ -8,15 +8,14 @@ from ...solver.arrays import Job
 from ...solver.errors import InputError
 from ...solver.failure.strength import NEEDS_A_WALL
 from ...solver.views import verdict
-from ...solver.views.summary import number, tensor_title
-from ..objects import read_surface
+from ...solver.views.headlines import headline
 from ..settings.keywords import CELL, chosen, given_cell, is_given, keywords
 from ..settings.load import LOAD, chosen_load
 from ..settings.material import MATERIAL, MODULUS, SOLID, WALL, chosen_material
 from ..settings.options import ANALYSIS, MODEL
 from ..study import Study
 from ..units import length_text
-from .base import JobOperator
+from .jobs import JobOperator
 
 
 class _Analyzing(JobOperator):
@@ -30,7 +29,7 @@ class _Analyzing(JobOperator):
 
     def begin(self, context: Context) -> Job[None]:
         obj, settings, load = context.active_object, self.settings(context), {}
-        surface = read_surface(context, obj, given_cell(self))
+        surface = self.read_surface(context, obj, given_cell(self))
         has_wall = any(map(settings.get, (*WALL, "modulus")))
         if surface.found_thickness and not (has_wall or is_given(self, *WALL)):
             sidebar, has_wall = context.scene.shellads, True  # a solid has a wall of its own
@@ -41,13 +40,12 @@ class _Analyzing(JobOperator):
                 raise InputError(NEEDS_A_WALL)
             load = chosen_load(self, context.scene.shellads)
         self._study = Study(obj, surface, settings, load)
-        return self._study.steps()
+        return self._study.steps(self.aside)
 
     def conclude(self, context: Context, obj: Object) -> None:
         study, analysis = self._study, self._study.analysis
         study.store(obj)
-        headline = f"Bulk modulus {number(analysis.bulk_modulus)} ({tensor_title(analysis)})"
-        self.tell("INFO", (*study.surface.repairs, headline))
+        self.tell("INFO", (*study.surface.repairs, headline(analysis, length_text)))
         self.tell("WARNING", analysis.warnings)
         if study.strength:
             self.tell("INFO", (verdict.headline(study.strength),))

@@ -9,17 +9,20 @@ from mathutils import Matrix
 from ...solver.arrays import Job
 from ...solver.errors import InputError
 from ...solver.lattice.build import Plan, build_steps
-from ...solver.records import lattice_record
+from ...solver.records import Record, lattice_record, read_strength
+from ...solver.views.headlines import block_verdict
 from ...solver.views.summary import part_figures
-from .. import modal, results, shapes, units
+from .. import modal, results, shapes, units, viewport
 from ..meshes import triangles, write_polygons
-from ..objects import find, new_object, read_surface
+from ..objects import find, new_object
 from ..plans import chosen_shape, chosen_surface, read_plan
 from ..settings.keywords import CELL, chosen, given_cell, keywords
 from ..settings.lattice import KEYWORDS, LATTICE
 from ..settings.material import WALL
 from ..transforms import surface_to_world
-from .base import BUSY, AddingOperator, JobOperator, ObjectOperator
+from .add_surface import Generating, chosen_making
+from .base import BUSY, AddingOperator, ObjectOperator
+from .jobs import JobOperator, call
 
 MOST_CELLS = 200
 """With which an object is filled at first."""
@@ -39,7 +42,7 @@ class SHELLADS_OT_build_lattice(JobOperator):
         shape = chosen_shape(self, context)
         obj = chosen_surface(context, shape)
         self._surface = obj.session_uid
-        surface = read_surface(context, obj, given_cell(self))
+        surface = self.read_surface(context, obj, given_cell(self))
         self._place, self._name = surface_to_world(obj), f"{(shape or obj).name} Lattice"
         if shape is None:  # a block stands beside its cell
             count = chosen(self, context.scene.shellads, "repeat")["repeat"][0]
@@ -49,8 +52,19 @@ class SHELLADS_OT_build_lattice(JobOperator):
         return self._steps(read_plan(self, context, surface, shape, self._place))
 
     def _steps(self, plan: Plan) -> Job[None]:
+        self._plan = plan
         self._lattice = yield from self.aside(build_steps, plan)
         yield "adding the part"
+
+    def _verdict(self, surface: Object) -> Record | None:
+        """Of a plain block, if its cell's strength is known at this very wall."""
+        stored, plan, lattice = results.peek(surface).get("strength"), self._plan, self._lattice
+        if not (stored and plan.is_plain_block) or surface.shellads.is_stale:
+            return None
+        if abs(stored["density"] / lattice.density - 1) > 0.02:
+            return None
+        size = np.ptp(lattice.vertices, axis=0)
+        return block_verdict(read_strength(stored), size, plan.surface.cell, units.millimetres())
 
     def conclude(self, context: Context, obj: Object) -> None:
         surface, lattice = find(bpy.data.objects, self._surface), self._lattice
@@ -58,20 +72,24 @@ class SHELLADS_OT_build_lattice(JobOperator):
         write_polygons(part.data, triangles(lattice.vertices, lattice.faces), smooth=False)
         part.matrix_world, part.shellads.surface = self._place, surface
         record = lattice_record(lattice, context.scene.shellads.solid_density, units.millimetres())
-        results.update(part, lattice=record)
+        verdict = surface and self._verdict(surface)
+        results.update(part, lattice=record | {"verdict": verdict})
+        if self.is_modal and self._plan.shape is None:
+            viewport.bring_into_view(*filter(None, (part, surface)))
         rows = part_figures(record, units.length_text)
         self.tell(
             "INFO", (", ".join(f"{label.lower()} {value}" for label, value in rows).capitalize(),)
         )
-        self.tell("WARNING", lattice.warnings)
+        self.tell("WARNING", tuple(record["warnings"]))
+        if verdict:
+            self.tell("INFO" if verdict["holds"] else "WARNING", (verdict["text"],))
 
 
-class SHELLADS_OT_fill(ObjectOperator):
+class SHELLADS_OT_fill(Generating):
     """Add the chosen surface, with three cells across the active object, and fill the object"""
 
     bl_idname = "shellads.fill"
     bl_label = "Fill It with a Lattice"
-    bl_options = {"UNDO"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -79,22 +97,22 @@ class SHELLADS_OT_fill(ObjectOperator):
         cls.poll_message_set(BUSY if modal.current else "Select an object to fill")
         return modal.current is None and obj is not None and obj.type in shapes.MESHABLE
 
-    def work(self, context: Context) -> None:
-        shape, sidebar = context.active_object, context.scene.shellads
+    def begin(self, context: Context) -> Job[None]:
+        shape = context.active_object
         sides = sorted(shape.dimensions)
         size = max(sides[0] / 3, float(np.prod(sides) / MOST_CELLS) ** (1 / 3))
         if not sides[0]:
             raise InputError(f"'{shape.name}' is flat, so it has no inside. Give it a thickness.")
-        try:
-            bpy.ops.shellads.add_surface(cell=(size,) * 3, edge_length=0.05 * size)
-            context.active_object.location = shape.matrix_world.translation
-            context.view_layer.update()
-            sidebar.shape = shape
-            bpy.ops.shellads.build_lattice(
-                "INVOKE_DEFAULT" if self.options.is_invoke else "EXEC_DEFAULT"
-            )
-        except RuntimeError as error:
-            raise InputError(str(error).removeprefix("Error: ").strip()) from error
+        sizes = {"cell": size, "edge_length": 0.05 * size}
+        return self.generating(chosen_making(None, context) | sizes)
+
+    def conclude(self, context: Context, shape: Object) -> None:
+        if shape is None:
+            raise InputError("The object to fill was deleted meanwhile.")
+        self.add_cell(context, shape.matrix_world.translation)
+        context.view_layer.update()
+        context.scene.shellads.shape = shape
+        call("build_lattice", "INVOKE_DEFAULT" if self.is_modal else "EXEC_DEFAULT")
         results.update(shape, fault=None)
         shape.display_type = "WIRE"
         self.tell("INFO", (f"'{shape.name}' is now drawn as wires, to show its lattice",))

@@ -1,33 +1,34 @@
 """Export."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.props import EnumProperty
+from bpy.types import Context, Object
 
-from ...solver.arrays import finish
+from ...solver.arrays import Job
 from ...solver.errors import InputError
 from ...solver.exports import save_deck
 from ...solver.exports.parts import save_solid
 from ...solver.exports.tensors import write_tensor
-from ...solver.files import require_writable
-from ...solver.records import read_analysis
+from ...solver.records import analysis_record, read_analysis
 from ...solver.solids.solid import Solid
-from ...solver.surface.periodic import PeriodicSurface
 from ...solver.surface.saving import save
 from ...solver.views.report import write_report
+from ...solver.worker import in_one_step
 from .. import results, units
 from ..meshes import column
-from ..objects import read_surface
-from ..settings.keywords import RELATIVE_PATH, is_given, keywords
+from ..objects import find
+from ..settings.keywords import CHECK_EXISTING, FILEPATH, is_given, keywords
 from ..settings.load import chosen_load
 from ..settings.material import MATERIAL, chosen_material
 from ..shapes import evaluating
 from ..study import Study
 from ..transforms import scale_of
-from .base import ObjectOperator
+from .jobs import SavingOperator
 
 FORMATS = {
     "STL": (".stl", "Part as STL", "The built lattice, in millimetres"),
@@ -43,7 +44,7 @@ FORMATS = {
 ITEMS = [(key, label, text, n) for n, (key, (_, label, text)) in enumerate(FORMATS.items(), 1)]
 
 
-def _save_part(context: Context, path: Path) -> None:
+def _read_part(context: Context) -> Solid:
     """The active lattice, or else the last that was built of the active surface."""
     obj = context.active_object
     parts = (
@@ -60,29 +61,25 @@ def _save_part(context: Context, path: Path) -> None:
         faces = column(mesh.loop_triangles, "vertices", np.int32, 3)
     if not len(faces):
         raise InputError(f"'{part.name}' has no faces left. Build it again.")
-    save_solid(Solid(points, faces[:, :: -1 if scale.prod() < 0 else 1]), path, units.millimetres())
+    return Solid(points, faces[:, :: -1 if scale.prod() < 0 else 1])
 
 
 @keywords(MATERIAL)
-class SHELLADS_OT_export(ObjectOperator):
+class SHELLADS_OT_export(SavingOperator):
     """Write the part, the surface or its stiffness to a file"""
 
     bl_idname = "shellads.export"
     bl_label = "Export"
-    bl_options: set[str] = set()
     takes_parts = True
+    _study: Study | None = None
 
-    filepath: StringProperty(
-        name="File", description="The file to write", subtype="FILE_PATH", options=RELATIVE_PATH
-    )
+    filepath: FILEPATH
+    check_existing: CHECK_EXISTING
     format: EnumProperty(
         name="Format",
         description="What to write",
         items=[("AUTO", "By File Name", "Choose by the file's extension", 0), *ITEMS],
         options={"SKIP_SAVE"},
-    )
-    check_existing: BoolProperty(
-        description="Warn before replacing a file", default=True, options={"HIDDEN"}
     )
 
     def draw(self, context: Context) -> None:
@@ -95,61 +92,57 @@ class SHELLADS_OT_export(ObjectOperator):
             self.filepath = str(path.with_suffix(FORMATS[self.format][0]))
         return self.filepath != before
 
-    def invoke(self, context: Context, event: Event) -> set[str]:
-        if is_given(self, "filepath"):
-            return self.execute(context)
+    def suggest(self, context: Context) -> None:
         self.filepath = bpy.path.clean_name(context.active_object.name) + ".stl"
         self.check(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
-    def _study(self, context: Context, obj: Object, surface: PeriodicSurface, kind: str) -> Study:
+    def _writing(self, write: Callable[..., Any], *arguments: object) -> Job[None]:
+        self._notes = yield from self.aside(in_one_step, "writing the file", write, *arguments)
+
+    def _study_for(self, context: Context, obj: Object, kind: str) -> Study:
         """A report has the strength that is on show, or else that for the sidebar's load."""
         sidebar, stored = context.scene.shellads, results.read(obj).get("strength")
+        surface, load = self.read_surface(context, obj), {}
+        if kind == "HTML" and (stored or sidebar.load != "none"):
+            load = stored and sidebar.load == "none" and stored.get("load")
+            load = load or chosen_load(None, sidebar)
         if is_given(self, *MATERIAL):
-            study = Study(obj, surface, chosen_material(self, sidebar), {})
-        else:
-            study = Study.current(obj, surface, {})
-        finish(study.steps())
-        if kind == "HTML" and study.analysis.thickness and (stored or sidebar.load != "none"):
-            study.store(obj)
-            load = stored and stored.get("load") if sidebar.load == "none" else None
-            study = Study.current(obj, surface, load or chosen_load(None, sidebar))
-            finish(study.steps())
-        study.store(obj)
-        return study
+            return Study(obj, surface, chosen_material(self, sidebar), load)
+        return Study.current(obj, surface, load)
 
-    def _write(self, context: Context, kind: str, path: Path) -> None:
-        obj = results.surface_object(context.active_object)
-        surface = read_surface(context, obj)
-        if kind == "OBJ":
-            save(surface, path)
-            return
-        study = self._study(context, obj, surface, kind)
-        analysis = study.analysis
-        if kind == "HTML":
-            before, run = results.comparable_before(obj), results.current_run(obj)
-            earlier = read_analysis(before) if before else None
-            write_report(path, obj.name, surface, analysis, earlier, run, study.strength)
-        elif kind == "DECK":
-            size = units.millimetres()
-            save_deck(
-                surface.scaled(size),
-                path,
-                analysis.thickness * size,
-                analysis.young,
-                analysis.poisson,
-            )
-        else:
-            self.tell("WARNING", tuple(write_tensor(analysis, path)))
+    def _results(self, study: Study, kind: str, path: Path, obj: Object) -> Job[None]:
+        name, run, before = obj.name, results.current_run(obj), results.peek(obj).get("before")
+        size, surface = units.millimetres(), study.surface
 
-    def work(self, context: Context) -> None:
-        path = Path(bpy.path.abspath(self.filepath))
+        def steps() -> Job[None]:
+            yield from study.steps(self.aside)
+            found = study.analysis
+            if kind == "HTML":
+                same = run and before and results.are_comparable(before, analysis_record(found))
+                shown = surface, found, read_analysis(before) if same else None, run, study.strength
+                yield from self._writing(write_report, path, name, *shown)
+            elif kind == "DECK":
+                wall = found.thickness * size, found.young, found.poisson
+                yield from self._writing(save_deck, surface.scaled(size), path, *wall)
+            else:
+                yield from self._writing(write_tensor, found, path)
+
+        return steps()
+
+    def begin(self, context: Context) -> Job[None]:
         allowed = {key: FORMATS[key][0] for key in FORMATS if self.format in (key, "AUTO")}
-        require_writable(path, tuple(dict.fromkeys(allowed.values())))
+        path = self.checked_path(*dict.fromkeys(allowed.values()))
         kind = next(key for key, suffix in allowed.items() if suffix == path.suffix.lower())
         if kind in ("STL", "3MF"):
-            _save_part(context, path)
-        else:
-            self._write(context, kind, path)
-        self.tell("INFO", (f"Wrote {path}",))
+            return self._writing(save_solid, _read_part(context), path, units.millimetres())
+        obj = results.surface_object(context.active_object)
+        if kind == "OBJ":
+            return self._writing(save, self.read_surface(context, obj), path)
+        self._study, self._surface = self._study_for(context, obj, kind), obj.session_uid
+        return self._results(self._study, kind, path, obj)
+
+    def conclude(self, context: Context, obj: Object) -> None:
+        if self._study and (surface := find(bpy.data.objects, self._surface)):
+            self._study.store(surface)
+        self.tell("WARNING", tuple(self._notes or ()))
+        self.tell("INFO", (f"Wrote {self._path}",))

@@ -1,14 +1,15 @@
 """Make Periodic."""
 
-from bpy.types import Context
+from bpy.types import Context, Object
 
+from ...solver.arrays import Job
 from .. import results
-from ..objects import read_surface, writable, write_surface
+from ..objects import writable, write_surface
 from ..settings.keywords import CELL, given_cell
-from .base import ObjectOperator
+from .jobs import JobOperator, nothing_more
 
 
-class SHELLADS_OT_make_periodic(ObjectOperator):
+class SHELLADS_OT_make_periodic(JobOperator):
     """Check and repair the active mesh as one cell. A thickened solid becomes its mid-surface"""
 
     bl_idname = "shellads.make_periodic"
@@ -16,9 +17,13 @@ class SHELLADS_OT_make_periodic(ObjectOperator):
 
     cell: CELL
 
-    def work(self, context: Context) -> None:
-        obj = context.active_object
-        surface = read_surface(context, obj, given_cell(self))
+    def begin(self, context: Context) -> Job[None]:
+        """Reading the surface is all of the work."""
+        self._surface = self.read_surface(context, context.active_object, given_cell(self))
+        return nothing_more()
+
+    def conclude(self, context: Context, obj: Object) -> None:
+        surface = self._surface
         if surface.repairs:
             obj = writable(context, obj)
             write_surface(obj, surface)

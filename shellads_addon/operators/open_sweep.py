@@ -44,7 +44,8 @@ class SHELLADS_OT_open_sweep(AddingOperator):
             obj = new_object(context, f"Best {record['objective'] or ranked_by(record).split()[0]}")
             obj.location = context.scene.cursor.location
             obj.location.x += 1.5 * place * surface.cell[0]
-            write_surface(obj, surface)
+            designed = record["analysis"]["density"] if record["run"] else None
+            write_surface(obj, surface.noting(designed_density=designed))
             source = freshness.source_of(obj)
             results.store_analysis(obj, read_analysis(record["analysis"]), source, surface)
             if record.get("strength"):

@@ -7,26 +7,27 @@ import traceback
 import bpy
 from bpy.types import Context, Event, Operator
 
+from ...solver.arrays import Job
+from ...solver.design.remote import CONCLUDING
 from ...solver.errors import ShellADSError
 from ...solver.views.outcome import outcome_line, progress_line
+from ...solver.worker import in_one_step
 from .. import modal, running
 from ..settings.keywords import CELL, chosen, given_cell, keywords
 from ..settings.material import MATERIAL, YIELD, chosen_material
 from ..settings.objective import REQUIRE, TEXT, chosen_demands, chosen_objective
 from ..settings.options import SEARCH
 from ..settings.target import TARGET
-from .base import ObjectOperator
-
-CONCLUDING = "analyzing the best shape in full"
+from .jobs import JobOperator
 
 
 @keywords(TEXT | REQUIRE | TARGET | MATERIAL | YIELD | SEARCH)
-class SHELLADS_OT_optimize(ObjectOperator):
+class SHELLADS_OT_optimize(JobOperator):
     """Reshape the active surface for the objective. Esc stops and keeps the best shape so far"""
 
     bl_idname = "shellads.optimize"
     bl_label = "Optimize"
-    bl_options = {"UNDO"}
+    _run: running.Run | None = None
 
     cell: CELL
 
@@ -34,9 +35,10 @@ class SHELLADS_OT_optimize(ObjectOperator):
         sidebar = context.scene.shellads
         settings = chosen(self, sidebar, *SEARCH, *YIELD) | chosen_material(self, sidebar)
         settings |= chosen_demands(self, sidebar)
-        run = running.Run(context, given_cell(self), chosen_objective(self, sidebar), settings)
-        self.tell("INFO", run.surface.repairs)
-        return run
+        obj, objective = context.active_object, chosen_objective(self, sidebar)
+        surface = self.read_surface(context, obj, given_cell(self))
+        self.tell("INFO", surface.repairs)
+        return running.Run(obj, surface, objective, settings, self.is_modal)
 
     def _conclude(self, run: running.Run) -> None:
         if run.state:
@@ -53,35 +55,40 @@ class SHELLADS_OT_optimize(ObjectOperator):
             run.stop()
         self._conclude(run)
 
+    def begin(self, context: Context) -> Job[None]:
+        """From here on ``modal`` drives the run, since Esc keeps its result."""
+        self._run = running.current = self._start(context)
+        return in_one_step("analyzing the input", lambda: None)
+
     def invoke(self, context: Context, event: Event) -> set[str]:
-        if bpy.app.background:
-            return self.execute(context)
-        if context.active_object.mode != "OBJECT":
+        if context.active_object.mode != "OBJECT" and not bpy.app.background:
             bpy.ops.object.mode_set(mode="OBJECT")
-        try:
-            self._run = running.current = self._start(context)
-        except ShellADSError as error:
-            return self.refuse(error)
-        self._session = modal.Session(self, context)
-        return {"RUNNING_MODAL"}
+        return super().invoke(context, event)
 
     def _advance(self, run: running.Run) -> None:
         deadline = time.perf_counter() + modal.TIME_SLICE
-        try:
-            while time.perf_counter() < deadline:
-                if run.advance() and run.state:
-                    self._session.say(progress_line(run.state))
-                    return
-                if run.is_concluding and self._session.doing != CONCLUDING:
-                    self._session.say(CONCLUDING)
-        except Exception as error:  # whatever went wrong, the best shape so far is worth keeping
+        while time.perf_counter() < deadline:
+            if run.advance() and run.state:
+                self._session.say(progress_line(run.state))
+                return
+            if run.is_concluding and self._session.doing != CONCLUDING:
+                self._session.say(CONCLUDING)
+
+    def _fail(self, run: running.Run, error: Exception) -> set[str]:
+        """Whatever went wrong, the best shape so far is worth keeping."""
+        if not isinstance(error, ShellADSError):
             traceback.print_exc()
-            self.report({"ERROR"}, f"Optimization failed, and the best shape was kept: {error}")
-            run.stop(f"failed: {error}")
-            self._session.stop_requested = True
+        running.end()
+        if run.state is None:
+            return self.refuse(error, run.target)
+        run.stop(f"failed: {error}")
+        self.report({"ERROR"}, f"Optimization failed, and the best shape was kept: {error}")
+        return {"FINISHED"}
 
     def modal(self, context: Context, event: Event) -> set[str]:
         run, session = self._run, self._session
+        if run is None:  # the mesh is still being checked
+            return super().modal(context, event)
         if running.current is not run or run.target is None:
             self.cancel(context)
             return {"CANCELLED", "PASS_THROUGH"}
@@ -95,7 +102,10 @@ class SHELLADS_OT_optimize(ObjectOperator):
             if stop:  # the first request lets the best shape have its accurate analysis
                 run.wind_up()
             if stop or event.type == "TIMER":
-                self._advance(run)
+                try:
+                    self._advance(run)
+                except Exception as error:
+                    return self._fail(run, error)
             if not run.finished:
                 return {"RUNNING_MODAL"} if escape else {"PASS_THROUGH"}
         running.end()
@@ -103,7 +113,9 @@ class SHELLADS_OT_optimize(ObjectOperator):
         return {"FINISHED"} if escape else {"FINISHED", "PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
-        if running.current is self._run:
+        if self._run is None:
+            super().cancel(context)
+        elif running.current is self._run:
             running.end()
 
 

@@ -1,6 +1,5 @@
 """Show Picture and Hide Picture."""
 
-import numpy as np
 from bpy.props import BoolProperty
 from bpy.types import Context, Object, Operator, PropertyGroup
 
@@ -8,10 +7,12 @@ from ...solver.arrays import Job
 from ...solver.design.objectives import TENSOR, Objective
 from ...solver.design.target import miss
 from ...solver.errors import InputError
-from ...solver.views import failure_pictures, pictures
+from ...solver.failure.strength import NEEDS_A_WALL
+from ...solver.views.catalogue import OF_STRENGTH, placed_picture
+from ...solver.worker import in_one_step
 from .. import modal
 from ..meshes import paint, triangles, write_polygons
-from ..objects import read_surface, twin_object
+from ..objects import twin_object
 from ..overlay import gallery
 from ..settings.keywords import chosen, keywords
 from ..settings.load import LOAD, chosen_load
@@ -21,9 +22,7 @@ from ..settings.pictures import PICTURE
 from ..settings.target import chosen_target
 from ..study import Study
 from ..transforms import scale_of
-from .base import JobOperator
-
-OF_STRENGTH = {"stress": failure_pictures.wall_stress, "buckling": failure_pictures.buckling_mode}
+from .jobs import JobOperator
 
 
 def _of_stiffness(operator: Operator, sidebar: PropertyGroup) -> Objective:
@@ -53,40 +52,25 @@ class SHELLADS_OT_show(JobOperator):
     def begin(self, context: Context) -> Job[None]:
         obj, sidebar = context.active_object, context.scene.shellads
         self._settings = settings = chosen(self, sidebar.pictures, *PICTURE)
-        settings["strain"] = np.array(settings["strain"])
-        if settings["picture"] == "gradient":
-            self._objective = _of_stiffness(self, sidebar)
-        load = chosen_load(self, sidebar) if settings["picture"] in OF_STRENGTH else {}
-        self._study = Study.current(obj, read_surface(context, obj), load)
-        return self._study.steps()
+        settings["strain"], kind = settings["strain"][:], settings["picture"]
+        objective = _of_stiffness(self, sidebar) if kind == "gradient" else None
+        load = chosen_load(self, sidebar) if kind in OF_STRENGTH else {}
+        self._study = Study.current(obj, self.read_surface(context, obj), load)
+        return self._steps(self._study, objective)
 
-    def _picture(self) -> pictures.Picture:
-        surface, analysis, settings = self._study.surface, self._study.analysis, self._settings
-        kind = settings["picture"]
-        if self._study.strength:
-            return OF_STRENGTH[kind](self._study.strength)
-        if kind in pictures.DIRECTIONAL:
-            picture = pictures.directional_plot(analysis, kind, settings["greatest"])
-            centre = surface.origin + surface.cell / 2
-            return picture._replace(points=centre + picture.points * surface.cell.min() * 0.55)
-        if kind == "curvature":
-            return pictures.mean_curvature(surface)
-        if kind == "gradient":
-            slope = self._objective(analysis.tensor / analysis.young)[1]
-            return pictures.shape_gradient(surface, analysis, slope)
-        if kind == "mode":
-            return pictures.soft_mode(surface, analysis, settings["mode"])
-        make = pictures.strain_energy if kind == "energy" else pictures.deformation
-        return make(surface, analysis, settings["strain"])
+    def _steps(self, study: Study, objective: Objective | None) -> Job[None]:
+        yield from study.steps(self.aside)
+        if study.load and not study.strength:
+            raise InputError(NEEDS_A_WALL)
+        slope = objective(study.analysis.tensor / study.analysis.young)[1] if objective else None
+        found = study.surface, study.analysis, study.strength
+        self._picture = yield from self.aside(
+            in_one_step, "making the picture", placed_picture, *found, self._settings, slope
+        )
 
     def conclude(self, context: Context, obj: Object) -> None:
-        study, kind = self._study, self._settings["picture"]
+        study, picture, kind = self._study, self._picture, self._settings["picture"]
         study.store(obj)
-        picture, cell = self._picture(), study.surface.cell
-        if kind in pictures.DIRECTIONAL or picture.motion is not None:  # beside the cell
-            rows = np.ceil(np.ptp(picture.points[:, 1]) / cell[1] - 0.2)
-            aside = np.array([0, (max(rows, 1) + 0.5) * cell[1], 0])
-            picture = picture._replace(points=picture.points - aside)
         thin_limit = not study.analysis.thickness and kind != "curvature"
         exhibit = gallery.Exhibit(picture, study.source, thin_limit)
         if not self.as_object:

@@ -1,6 +1,7 @@
-"""The sidebar tab, in the order of the work."""
+"""The sidebar tab: the next step and the results, and below them the settings of each step."""
 
-from . import analyze, lattice, material, optimize, surface
+from . import analyze, design, figures, lattice, material, optimize, surface
 
-PANELS = (*surface.PANELS, *material.PANELS, *analyze.PANELS, *optimize.PANELS, *lattice.PANELS)
+_IN_ORDER = (design, figures, surface, material, analyze, optimize, lattice)
+PANELS = tuple(panel for module in _IN_ORDER for panel in module.PANELS)
 MENUS = (lattice.SHELLADS_MT_export,)

@@ -5,8 +5,8 @@ from bpy.types import Context, PropertyGroup, UILayout
 from ...solver.design.spelling import FAILURES
 from ...solver.records import Record
 from ..settings.objective import DIRECTED, STRAIN_LABELS, terms
-from .parts import paragraph, strain_fields
-from .strength import load_fields
+from .load import load_fields
+from .widgets import paragraph, strain_fields, verdict_icon
 
 
 def _details(column: UILayout, row: PropertyGroup) -> None:
@@ -46,10 +46,6 @@ def _target(layout: UILayout, sidebar: PropertyGroup) -> None:
         for index, label in enumerate(STRAIN_LABELS[3:] * sidebar.has_target_ratios):
             column.prop(sidebar, "target_ratios", index=index, text=label)
     layout.prop(sidebar, "target_object")
-
-
-def verdict_icon(met: bool | None) -> str:
-    return "DOT" if met is None else "CHECKMARK" if met else "CANCEL"
 
 
 def _requirements(layout: UILayout, sidebar: PropertyGroup, run: Record | None) -> None:

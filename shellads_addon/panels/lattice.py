@@ -2,11 +2,8 @@
 
 from bpy.types import Context, Menu, Panel
 
-from ...solver.views.summary import part_figures
-from .. import results
 from ..operators.export import ITEMS
-from ..units import length_text
-from .parts import Folded, Sidebar, fields, main_button, paragraphs, table
+from .widgets import Folded, fields, main_button
 
 
 class SHELLADS_MT_export(Menu):
@@ -20,8 +17,8 @@ class SHELLADS_MT_export(Menu):
             self.layout.operator("shellads.export", text=label).format = key
 
 
-class SHELLADS_PT_lattice(Sidebar, Panel):
-    bl_label = "5. Lattice"
+class SHELLADS_PT_lattice(Folded, Panel):
+    bl_label = "5. Lattice and Export"
 
     def draw(self, context: Context) -> None:
         layout, sidebar = self.layout, context.scene.shellads
@@ -30,9 +27,6 @@ class SHELLADS_PT_lattice(Sidebar, Panel):
         if sidebar.shape is None:
             layout.row(align=True).prop(sidebar, "repeat")
         main_button(layout, "shellads.build_lattice", "MESH_CUBE")
-        if record := results.peek(context.active_object).get("lattice"):
-            table(layout, part_figures(record, length_text))
-            paragraphs(layout, context, record["warnings"], "ERROR")
         layout.menu("SHELLADS_MT_export", icon="EXPORT")
 
 

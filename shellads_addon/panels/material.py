@@ -3,11 +3,11 @@
 from bpy.types import Context, Panel
 
 from ...solver.presets import stress_unit
-from .parts import Folded, Sidebar, fields
+from .widgets import Folded, fields
 
 
-class SHELLADS_PT_material(Sidebar, Panel):
-    bl_label = "2. Material"
+class SHELLADS_PT_material(Folded, Panel):
+    bl_label = "2. Material and Wall"
 
     def draw(self, context: Context) -> None:
         layout, sidebar = self.layout, context.scene.shellads

@@ -6,9 +6,17 @@ from ...solver.records import Record
 from ...solver.views import outcome
 from ...solver.views.summary import number
 from .. import results, running
-from ..settings.objective import chosen_demands, chosen_objective
-from .goal import goal_fields, verdict_icon
-from .parts import Folded, Sidebar, fields, main_button, paragraph, paragraphs, table
+from .design import optimize_label
+from .goal import goal_fields
+from .widgets import (
+    Folded,
+    fields,
+    main_button,
+    paragraph,
+    paragraphs,
+    table,
+    verdict_icon,
+)
 
 
 def _outcome(layout: UILayout, context: Context, run: Record) -> None:
@@ -27,29 +35,20 @@ def _outcome(layout: UILayout, context: Context, run: Record) -> None:
         reason = run["stop_reason"] or "saved in the middle of a run"
         notes = [f"{reason[0].upper()}{reason[1:]}.", *outcome.cost_notes(run)]
         paragraph(layout, context, " ".join(notes))
-        paragraphs(layout, context, run["warnings"], "ERROR")
 
 
-class SHELLADS_PT_optimize(Sidebar, Panel):
-    bl_label = "4. Optimize"
+class SHELLADS_PT_optimize(Folded, Panel):
+    bl_label = "4. Goal"
 
     def draw(self, context: Context) -> None:
-        layout, sidebar, obj = self.layout, context.scene.shellads, context.active_object
+        layout, obj = self.layout, context.active_object
         run = running.current.record if running.current else obj and results.current_run(obj)
         settings = layout.column()
         settings.enabled = running.current is None
         goal_fields(settings, context, run)
-        asked = chosen_objective(None, sidebar), chosen_demands(None, sidebar)
-        if running.current:
-            main_button(layout, "shellads.stop", "PAUSE", text="Stop")
-        elif obj and running.can_continue(obj, *asked):
-            main_button(layout, "shellads.optimize", "PLAY", text="Continue")
-        else:
-            main_button(layout, "shellads.optimize", "PLAY")
+        main_button(layout, "shellads.optimize", "PLAY", text=optimize_label(context))
         if run:
             _outcome(layout, context, run)
-        if obj and obj.shellads.input_mesh:
-            layout.operator("shellads.revert", icon="LOOP_BACK")
 
 
 class SHELLADS_PT_search(Folded, Panel):

@@ -3,7 +3,8 @@
 from bpy.types import Context, Panel
 
 from .. import results
-from .parts import Folded, Sidebar, fields, main_button, paragraph, paragraphs
+from .design import next_step
+from .widgets import Folded, Sidebar, fields, paragraph, paragraphs
 
 
 class SHELLADS_PT_surface(Sidebar, Panel):
@@ -11,10 +12,17 @@ class SHELLADS_PT_surface(Sidebar, Panel):
 
     def draw(self, context: Context) -> None:
         layout, surface = self.layout, context.scene.shellads.surface
-        layout.prop(surface, "family", text="")
+        column = layout.column(align=True)
+        column.template_icon_view(
+            surface, "family_picture", show_labels=True, scale=3.5, scale_popup=5
+        )
+        column.prop(surface, "family", text="")
         if surface.family == "FORMULA":
             layout.prop(surface, "formula", text="")
-        main_button(layout, "shellads.add_surface", "ADD")
+        row = layout.row(align=True)
+        row.operator("shellads.add_surface", icon="ADD")
+        if next_step(context) != "start_design":
+            row.operator("shellads.start_design", text="New Design")
         layout.operator("shellads.make_periodic", icon="MOD_ARRAY")
         record = results.peek(context.active_object)
         if "fault" in record:

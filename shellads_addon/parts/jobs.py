@@ -1,18 +1,15 @@
 """Analyze Part, Grade, Optimize the Cell, and what is made of their results."""
 
-from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
-from bpy.props import BoolProperty, StringProperty
-from bpy.types import Context, Event, Object
+from bpy.props import BoolProperty
+from bpy.types import Context, Object
 
-from ...solver.arrays import Job
+from ...solver.arrays import Job, transformed
 from ...solver.elasticity.material import Material
 from ...solver.errors import InputError
 from ...solver.exports.part_decks import part_deck_steps
-from ...solver.files import require_writable
 from ...solver.lattice.grading import Designed
 from ...solver.parts.analysis import analysis_steps
 from ...solver.parts.grade import grading_steps
@@ -22,10 +19,11 @@ from ...solver.parts.result import Glimpse, PartAnalysis
 from ...solver.records import part_record
 from ...solver.views.loaded_part import glimpse_picture, loaded_figures
 from .. import meshes, modal, results, shapes, units
-from ..objects import find, new_object, read_surface, twin_object, write_surface
-from ..operators.base import AddingOperator, JobOperator
+from ..objects import find, new_object, twin_object, write_surface
+from ..operators.base import AddingOperator
+from ..operators.jobs import JobOperator, SavingOperator
 from ..plans import chosen_shape, chosen_surface, read_plan, remember_densities
-from ..settings.keywords import RELATIVE_PATH, chosen, is_given, keywords
+from ..settings.keywords import CHECK_EXISTING, FILEPATH, chosen, is_given, keywords
 from ..settings.lattice import KEYWORDS, LATTICE
 from ..settings.material import MATERIAL, SOLID, YIELD, chosen_wall
 from ..settings.objective import REQUIRE, chosen_demands
@@ -42,6 +40,7 @@ class PartOperator(JobOperator):
     """Works on the object to fill, with the surface that is active or was chosen for it."""
 
     takes_parts = True
+    marks_faults = False  # the active object may be the shape, which has no part in them
 
     def read_job(self, context: Context, **fixed: Any) -> PartJob:
         shape, sidebar = chosen_shape(self, context), context.scene.shellads
@@ -56,7 +55,9 @@ class PartOperator(JobOperator):
         supports, cases = read_loading(context, shape, self._frame)
         if (chosen_wall(self, sidebar) or chosen(None, sidebar, "density")).get("density") == 1:
             fixed |= ALL_SKIN
-        plan = read_plan(self, context, read_surface(context, obj), shape, self._frame, **fixed)
+        plan = read_plan(
+            self, context, self.read_surface(context, obj), shape, self._frame, **fixed
+        )
         sidebar.shape, sidebar.part_surface = shape, obj
         self._start = fingerprint(context, shape)
         material = Material(**chosen(self, sidebar, *SOLID))
@@ -70,10 +71,6 @@ class PartOperator(JobOperator):
             paint.show_live(glimpse_picture(doing), self._frame)
         super().announce(str(doing))
 
-    def refuse(self, error: Exception | str) -> set[str]:
-        """The active object may be the shape, which has no part in a surface's fault."""
-        return super().refuse(str(error))
-
     def adopt(self, context: Context, shape: Object) -> None:
         """Make the scene describe the result."""
 
@@ -86,8 +83,7 @@ class PartOperator(JobOperator):
         record["compliance"] *= units.millimetres() ** 3
         for case in record["cases"]:
             case["compliance"] *= units.millimetres() ** 3
-        rows = np.array(self._frame)
-        record["weakest_spot"] = (rows[:3, :3] @ part.weakest_spot + rows[:3, 3]).tolist()
+        record["weakest_spot"] = transformed(part.weakest_spot, self._frame).tolist()
         record["fingerprint"] = fingerprint(context, shape)
         results.update(shape, part=record)
         paint.last = paint.Painting(part, self._frame, record["fingerprint"])
@@ -155,55 +151,29 @@ class SHELLADS_OT_optimize_part(PartOperator):
 
 
 @keywords(JOB)
-class SHELLADS_OT_export_part_deck(PartOperator):
+class SHELLADS_OT_export_part_deck(SavingOperator, PartOperator):
     """Write the filled object with its supports and loads as a CalculiX deck, in mm and N"""
 
     bl_idname = "shellads.export_part_deck"
     bl_label = "Export Part Deck"
-    bl_options: set[str] = set()
-    _is_browsing = False
 
-    filepath: StringProperty(
-        name="File",
-        description="The file to write",
-        subtype="FILE_PATH",
-        options=RELATIVE_PATH | {"SKIP_SAVE"},
-    )
+    filepath: FILEPATH
+    check_existing: CHECK_EXISTING
     walls: BoolProperty(
         name="Real Walls",
         description="Write the walls as shells, instead of the lattice as a material in bricks",
         options={"SKIP_SAVE"},
     )
-    check_existing: BoolProperty(
-        description="Warn before replacing a file", default=True, options={"HIDDEN"}
-    )
 
     def draw(self, context: Context) -> None:
         self.layout.prop(self, "walls")
 
-    def invoke(self, context: Context, event: Event) -> set[str]:
-        if is_given(self, "filepath"):
-            return super().invoke(context, event)
-        self.filepath, self._is_browsing = "part.inp", True
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def execute(self, context: Context) -> set[str]:
-        if not self._is_browsing:
-            return super().execute(context)
-        try:  # the file browser ends this operator, so another one does the work
-            bpy.ops.shellads.export_part_deck(
-                "INVOKE_DEFAULT", filepath=self.filepath, walls=self.walls
-            )
-        except RuntimeError as error:
-            return self.refuse(str(error).removeprefix("Error: ").strip())
-        return {"FINISHED"}
+    def suggest(self, context: Context) -> None:
+        self.filepath = "part.inp"
 
     def begin(self, context: Context) -> Job[None]:
-        self._path = require_writable(Path(bpy.path.abspath(self.filepath)), (".inp",))
-        return self.aside(
-            part_deck_steps, self.read_job(context), self._path, self.walls, units.millimetres()
-        )
+        path, job = self.checked_path(".inp"), self.read_job(context)
+        return self.aside(part_deck_steps, job, path, self.walls, units.millimetres())
 
     def conclude(self, context: Context, obj: Object) -> None:
         self.tell("INFO", (f"Wrote {self._path}",))

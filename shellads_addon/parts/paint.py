@@ -10,9 +10,8 @@ from bpy.types import Context, Object, SpaceView3D
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ...solver.arrays import Floats, norm, unit
+from ...solver.arrays import Floats, frame_round, norm, transformed, unit
 from ...solver.parts.result import PartAnalysis
-from ...solver.solids.booleans import frame_round
 from ...solver.views.loaded_part import part_picture
 from ...solver.views.pictures import Picture
 from .. import modal, results, units
@@ -84,9 +83,9 @@ def _lines(places: Floats, sign: Floats, colour: tuple[float, ...]) -> None:
 
 
 def _draw_marks(shape: Object) -> None:
-    rows, size = np.array(shape.matrix_world), max(shape.dimensions)
+    size = max(shape.dimensions)
     anchors = {
-        name: np.array(points) @ rows[:3, :3].T + rows[:3, 3]
+        name: transformed(np.array(points), shape.matrix_world)
         for name, points in results.peek(shape).get("anchors", {}).items()
     }
     if HELD in anchors:
@@ -114,8 +113,7 @@ def _draw_in_scene() -> None:
         gpu.state.blend_set("ALPHA")
         _draw_marks(shape)
         if last and shown and shown[0] is last.exhibits["safety"]:
-            rows = np.array(last.frame)
-            spot = rows[:3, :3] @ last.part.weakest_spot + rows[:3, 3]
+            spot = transformed(last.part.weakest_spot, last.frame)
             _lines(spot[None], 0.06 * max(shape.dimensions) * _STAR, WEAKEST)
         gpu.state.blend_set("NONE")
 

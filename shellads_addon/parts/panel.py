@@ -4,7 +4,7 @@ from bpy.types import Context, Object, Panel, UILayout
 
 from ...solver.views.loaded_part import loaded_figures
 from .. import modal, results
-from ..panels.parts import Folded, fields, main_button, paragraph, paragraphs, progress, table
+from ..panels.widgets import Folded, fields, main_button, paragraph, paragraphs, progress, table
 from ..units import length_text
 from . import paint
 from .setup import is_current, loaded_shape

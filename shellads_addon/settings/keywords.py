@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import bpy
 import numpy as np
-from bpy.props import FloatVectorProperty
+from bpy.props import BoolProperty, FloatVectorProperty, StringProperty
 from bpy.types import Operator, PropertyGroup
 
 from ...solver.arrays import Floats
@@ -17,7 +17,15 @@ ZERO_IS_NONE = ("density", "max_iterations", "edge_length", "yield_strength", "b
 
 RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 """The options of a path that may start with //."""
-
+FILEPATH = StringProperty(
+    name="File",
+    description="The file to write",
+    subtype="FILE_PATH",
+    options=RELATIVE_PATH | {"SKIP_SAVE"},
+)
+CHECK_EXISTING = BoolProperty(
+    description="Warn before replacing a file", default=True, options={"HIDDEN"}
+)
 CELL = FloatVectorProperty(
     name="Period",
     description="The three periods. Left at 0, the object's are used, or they are found",

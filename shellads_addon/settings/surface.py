@@ -8,8 +8,10 @@ from bpy.props import (
     IntProperty,
     StringProperty,
 )
+from bpy.types import Context, PropertyGroup
 
 from ...solver.surface.library import FAMILIES
+from ..families import icon_of
 
 SURFACE = {
     "minimal": BoolProperty(
@@ -39,19 +41,36 @@ SURFACE = {
         unit="LENGTH",
     ),
 }
+# Files store the numbers, so new families go at the end of FAMILIES.
+_FAMILIES = [
+    *(
+        (key, f.label, f"One cell of {f.label}", n)
+        for n, (key, f) in enumerate(FAMILIES.items(), 1)
+    ),
+    ("FORMULA", "Formula", "The zeros of a formula of your own", 0),
+]
+_NUMBERS = {key: number for key, _, _, number in _FAMILIES}
+
+
+def _pictured(self: PropertyGroup, context: Context) -> list[tuple[str, str, str, int, int]]:
+    """Blender does not copy these texts, so they must be ones that outlive the call."""
+    return [(key, label, about, icon_of(key), number) for key, label, about, number in _FAMILIES]
+
+
+def _pick(self: PropertyGroup, number: int) -> None:
+    self.family = next(key for key in _NUMBERS if _NUMBERS[key] == number)
+
+
 CHOICE = {
-    # Files store the numbers, so new families go at the end of FAMILIES.
     "family": EnumProperty(
+        name="Family", description="The kind of surface to add", items=_FAMILIES, default="gyroid"
+    ),
+    "family_picture": EnumProperty(
         name="Family",
-        description="The kind of surface to add",
-        items=[
-            *(
-                (key, f.label, f"One cell of {f.label}", n)
-                for n, (key, f) in enumerate(FAMILIES.items(), 1)
-            ),
-            ("FORMULA", "Formula", "The zeros of a formula of your own", 0),
-        ],
-        default="gyroid",
+        description="Choose the kind of surface from pictures",
+        items=_pictured,
+        get=lambda self: _NUMBERS[self.family],
+        set=_pick,
     ),
     "formula": StringProperty(
         name="Formula",

@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 import argparse
-import importlib.metadata
 import io
 import sys
 import tomllib
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from ..errors import ShellADSError
-from . import analyze, generate, lattice, optimize, part, strength, sweep
-from .common import fill_in_material
-
-COMMANDS: dict[str, Any] = {
-    "generate": generate,
-    "analyze": analyze,
-    "strength": strength,
-    "optimize": optimize,
-    "lattice": lattice,
-    "analyze-part": part.AnalyzePart(),
-    "grade-part": part.GradePart(),
-    "optimize-part": part.OptimizePart(),
-    "sweep": sweep,
+COMMANDS = {
+    "generate": "Make a periodic surface from a family or a formula.",
+    "analyze": "Compute a cell's stiffness and conductivity; with --stress, its strength too.",
+    "strength": "Find the loads at which a lattice first yields, and at which it buckles.",
+    "optimize": "Reshape a cell to be stiffer or stronger. Ctrl+C keeps the best shape so far.",
+    "lattice": "Thicken a cell, and repeat it or fill a shape with it, for printing.",
+    "analyze-part": "Find a filled part's deflection and safety factor under its loads.",
+    "grade-part": "Move a filled part's material to where its loads need it, at the same mass.",
+    "optimize-part": "Reshape the cell for a filled part's loads.",
+    "sweep": "Analyze or optimize many surfaces. Run it again to resume.",
 }
+"""Each has a module of its name, with ``add_arguments`` and ``run``. Only one is ever loaded."""
 
 
 def _version() -> str:
@@ -33,7 +29,34 @@ def _version() -> str:
     manifest = Path(__file__).parents[2] / "blender_manifest.toml"
     if manifest.is_file():
         return tomllib.loads(manifest.read_text("utf-8"))["version"]
-    return importlib.metadata.version("shellads")
+    return import_module("importlib.metadata").version("shellads")
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="shellads", description="Analyze and design shell lattices."
+    )
+    parser.add_argument("--version", action="version", version=f"ShellADS {_version()}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, about in COMMANDS.items():
+        command = commands.add_parser(name, help=about, description=about)
+        if name == chosen:
+            module = import_module(f".{name.replace('-', '_')}", __name__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _run(options: argparse.Namespace) -> int:
+    from ..errors import ShellADSError
+    from .common import fill_in_material
+
+    try:
+        fill_in_material(options)
+        return options.run(options)
+    except ShellADSError as error:
+        print(f"shellads: {error}", file=sys.stderr)
+        return 1
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -41,25 +64,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # a pipe on Windows cannot take every name
         if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
             stream.reconfigure(errors="backslashreplace")
-    parser = argparse.ArgumentParser(
-        prog="shellads", description="Analyze and design shell lattices."
-    )
-    parser.add_argument("--version", action="version", version=f"ShellADS {_version()}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name, module in COMMANDS.items():
-        module.add_arguments(
-            commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        )
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        options = parser.parse_args(arguments)
+        options = _parser(next((word for word in words if word in COMMANDS), None)).parse_args(
+            words
+        )
     except SystemExit as stop:  # Blender wants a status, not an exception
         return int(stop.code or 0)
     try:
-        fill_in_material(options)
-        return COMMANDS[options.command].run(options)
-    except ShellADSError as error:
-        print(f"shellads: {error}", file=sys.stderr)
-        return 1
+        return _run(options)
     except KeyboardInterrupt:
         print("shellads: interrupted", file=sys.stderr)
         return 130

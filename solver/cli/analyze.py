@@ -1,4 +1,4 @@
-"""Compute the stiffness and the conductivity of a unit cell; with --stress, its strength too."""
+"""``shellads analyze``."""
 
 from __future__ import annotations
 

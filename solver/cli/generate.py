@@ -1,4 +1,4 @@
-"""Make a periodic surface from a level set."""
+"""``shellads generate``."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Thicken a unit cell, and tile it or fill a shape with it, for printing."""
+"""``shellads lattice``."""
 
 from __future__ import annotations
 
@@ -97,8 +97,9 @@ def in_millimetres(length: float) -> str:
 
 def saved(lattice: Lattice, options: Namespace) -> Record:
     save_part(lattice, options.out)
-    tell("warning", lattice.warnings)
-    return lattice_record(lattice, options.solid_density, 1.0)
+    record = lattice_record(lattice, options.solid_density, 1.0)
+    tell("warning", record["warnings"])
+    return record
 
 
 def run(options: Namespace) -> int:

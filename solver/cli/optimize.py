@@ -1,4 +1,4 @@
-"""Reshape a unit cell to be stiffer or stronger. Ctrl+C stops and keeps the best shape so far."""
+"""``shellads optimize``."""
 
 from __future__ import annotations
 

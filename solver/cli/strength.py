@@ -1,4 +1,4 @@
-"""Find the loads at which a lattice first yields, and at which it buckles."""
+"""``shellads strength``."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Analyze or optimize many surfaces. Run it again to resume."""
+"""``shellads sweep``."""
 
 from __future__ import annotations
 

@@ -70,7 +70,8 @@ def assess(problem: Problem, surface: PeriodicSurface) -> Task[Assessment]:
     if surface is not problem.input and (
         wall := problem.wall_to_fit(surface.scaled(1 / problem.unit))
     ):
-        surface = cut_in_one_piece(surface, wall * problem.unit)
+        placed = cut_in_one_piece(surface, wall * problem.unit)
+        surface = placed.noting(designed_density=surface.designed_density)
         yield
     material = Material(given.young, given.poisson)
     analysis, solved = yield from quietly(

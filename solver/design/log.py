@@ -96,10 +96,8 @@ class Log:
             self.state = self._state(found.surface, found.analysis, standing)
             return self.state
         standing, number = iterate.standing + self._shift, len(self.history)
-        self.latest, self._lines[id(iterate.shell)] = (
-            iterate.surface.scaled(self.problem.unit),
-            number,
-        )
+        self.latest = self.problem.as_result(iterate.surface)
+        self._lines[id(iterate.shell)] = number
         self.history.append(self._step(number, standing, self.latest, iterate.surgeries))
         own, first = rank(self.judge, standing, iterate.has_room, True), self._judged[0]
         beats_input = own > rank(self.judge, first.standing, first.has_room, True)
@@ -148,7 +146,8 @@ class Log:
         else:
             found = found._replace(surface=state.surface, analysis=state.analysis)
         if found.analysis.thickness:
-            state = replace(state, costs=(yield from self.judge.costs(found)))
+            costs = yield from self.judge.costs(found)
+            state = replace(state, costs=costs, strengths=tuple(found.strengths.values()))
         last = replace(self.history[-1], seconds=time.perf_counter() - self.problem.started)
         warnings = findings.of_result(self.judge, found, state, cut_short) + state.warnings
         return replace(

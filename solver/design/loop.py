@@ -56,6 +56,10 @@ class Steps(Iterator[Optimization | None]):
         """Search no further. What is left to yield is the accurate analysis of the best shape."""
         self._states = self._conclude(self._log, reason) if self._log else iter(())
 
+    def close(self) -> None:
+        """End at once, and free the memory."""
+        self._states = iter(())
+
     def _conclude(self, log: Log, reason: str) -> Iterator[Optimization | None]:
         self.is_concluding = True
         searched = reason.startswith(("converged", "blocked", "stalled"))

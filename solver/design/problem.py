@@ -21,7 +21,7 @@ from ..surface.inputs import require_resolution
 from ..surface.periodic import PeriodicSurface
 from ..surface.proximity import clearance
 from ..surface.sheets import periodic_ranks
-from ..walls.offset import fits
+from ..walls.offset import fits, offset_density
 from ..walls.size import require_wall
 from . import target
 from .objectives import Objective
@@ -124,6 +124,11 @@ class Problem:
         if self.settings.density is None:
             return self.settings.thickness / self.unit
         return require_wall(surface, 0, self.settings.density)
+
+    def as_result(self, surface: PeriodicSurface) -> PeriodicSurface:
+        """In the user's units, with a note of the wall that it is for."""
+        density = self.settings.density or offset_density(surface, self.wall(surface))
+        return surface.scaled(self.unit).noting(designed_density=density)
 
     def wall_to_fit(self, surface: PeriodicSurface) -> float:
         """The wall that must not run into itself. The paper's problem has none."""

@@ -64,7 +64,7 @@ def _make_sure(
     """Analyze in full, calibrate the gauges by it, and mend what they had wrong."""
     problem, level = aim.problem, level._replace(remeshes=False, most_iterations=4)
     for check in range(MOST_CHECKS):
-        found = yield from assess(problem, best.iterate.surface.scaled(problem.unit))
+        found = yield from assess(problem, problem.as_result(best.iterate.surface))
         yield best.iterate._replace(assessment=found)
         standing = judge.standing(found)
         if check == MOST_CHECKS - 1 or aim.is_confirmed(best.iterate.standing, standing):

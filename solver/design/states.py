@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..elasticity.analysis import Analysis
+from ..failure.result import Strength
 from ..surface.periodic import PeriodicSurface
 from .costs import Costs
 from .requirements import Requirement
@@ -37,6 +38,7 @@ class Optimization:
         requirements: each with its ``text``, ``value``, ``limit``, and whether it is ``met``.
         miss: how far the stiffness is from the target, as a share of it; None without a target.
         costs: at the end of a run with a real wall, the input against the result.
+        strengths: at the end, the result's under each load that the run was asked about.
     """
 
     surface: PeriodicSurface
@@ -49,3 +51,4 @@ class Optimization:
     requirements: tuple[Requirement, ...] = ()
     miss: float | None = None
     costs: Costs | None = None
+    strengths: tuple[Strength, ...] = ()

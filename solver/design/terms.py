@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, perpendiculars
 from ..elasticity import voigt
 
 Term = Callable[[Floats], tuple[float, Floats]]
@@ -47,13 +47,7 @@ def mean_modulus(squares: Floats) -> Term:
 
 def modulus(load: Floats) -> Term:
     """Under a stress, with all other stresses zero."""
-
-    def term(tensor: Floats) -> tuple[float, Floats]:
-        strain = voigt.compliance(tensor) @ load
-        value = 1 / float(load @ strain)
-        return value, value**2 * np.outer(strain, strain)
-
-    return term
+    return mean_modulus(np.outer(load, load))
 
 
 def young(direction: Floats) -> Term:
@@ -118,7 +112,7 @@ def isotropy(tensor: Floats) -> tuple[float, Floats]:
 def auxetic(direction: Floats) -> Term:
     """The sum of the two lateral strains under a unit stretch (the paper's Appendix F, negated)."""
     stretch = voigt.strain_dyad(direction, direction)
-    lateral = np.array([voigt.strain_dyad(side, side) for side in voigt.perpendiculars(direction)])
+    lateral = np.array([voigt.strain_dyad(side, side) for side in perpendiculars(direction)])
 
     def term(tensor: Floats) -> tuple[float, Floats]:
         held = lateral @ tensor @ lateral.T + voigt.SLACK * np.trace(tensor) * np.eye(2)

@@ -185,15 +185,4 @@ def homogenize(
         check_accuracy: also solve with edges half as long, at about six times the cost.
         model: "solid" elements, the quicker "shell", or "auto" for the shell where it is as good.
     """
-    steps = homogenize_steps(
-        surface,
-        thickness,
-        young,
-        poisson,
-        density=density,
-        check_accuracy=check_accuracy,
-        model=model,
-        modulus=modulus,
-        along=along,
-    )
-    return finish(steps)
+    return finish(homogenize_steps(**locals()))

@@ -148,10 +148,3 @@ def magnitude(tensor: Floats) -> float:
 def anisotropy(tensor: Floats) -> float:
     """The distance to the nearest isotropic tensor over the tensor's norm, from 0 to 1."""
     return float(np.linalg.norm(anisotropic_part(tensor))) / magnitude(tensor)
-
-
-def perpendiculars(direction: Floats) -> tuple[Floats, Floats]:
-    """Two unit vectors that complete a frame with ``direction``; x and y for z."""
-    helper = np.eye(3)[np.abs(direction).argmin(axis=-1)]
-    second = as_direction(np.cross(direction, helper))
-    return np.cross(second, direction), second

@@ -19,9 +19,9 @@ class Loading(NamedTuple):
     cases: dict[str, Floats]
 
 
-def node_lines(points: Floats) -> Iterator[str]:
+def node_lines(points: Floats, first: int = 1) -> Iterator[str]:
     yield "*NODE"
-    for number, (x, y, z) in enumerate(points.tolist(), 1):
+    for number, (x, y, z) in enumerate(points.tolist(), first):
         yield f"{number}, {x:.10e}, {y:.10e}, {z:.10e}"
 
 

@@ -17,6 +17,7 @@ from ..surface.intake.cleaning import distinct_rows
 from ..surface.periodic import PeriodicSurface, require_surface
 from ..walls.offset import fits, too_thick, without_slivers
 from ..walls.size import require_wall
+from .cards import element_lines, node_lines, set_lines
 
 STRAIN = 1e-3
 LAYER = 0.35
@@ -60,20 +61,14 @@ def _lines(surface: PeriodicSurface, thickness: float, material: Material) -> It
     masters = distinct_rows(images[:, :1])[1]
 
     yield _HEADER.format(cell=surface.cell, thickness=thickness, strain=STRAIN)
-    yield "*NODE, NSET=PERIODS\n1, 0., 0., 0.\n2, 0., 0., 0.\n3, 0., 0., 0.\n*NODE"
-    for number, (x, y, z) in enumerate(
-        (nodes[images[:, 0]] + images[:, 1:] * surface.cell).tolist(), FIRST
-    ):
-        yield f"{number}, {x:.10e}, {y:.10e}, {z:.10e}"
-    yield "*ELEMENT, TYPE=C3D15, ELSET=WALL"
-    for number, element in enumerate(elements.tolist(), 1):
-        yield ", ".join(map(str, [number, *element]))
+    yield "*NODE, NSET=PERIODS\n1, 0., 0., 0.\n2, 0., 0., 0.\n3, 0., 0., 0."
+    yield from node_lines(nodes[images[:, 0]] + images[:, 1:] * surface.cell, FIRST)
+    yield from element_lines("C3D15", "WALL", elements - 1, 0)
     nearest = np.full((len(nodes), 3), np.iinfo(int).max)
     np.minimum.at(nearest, images[:, 0], images[:, 1:])
     far = images[:, 1:] > nearest[images[:, 0]]
     for axis in np.flatnonzero(far.any(axis=0)):
-        yield f"*NSET, NSET=FAR{axis + 1}"
-        yield from map(str, FIRST + np.flatnonzero(far[:, axis]))
+        yield from set_lines(f"FAR{axis + 1}", FIRST - 1 + np.flatnonzero(far[:, axis]))
     yield "*EQUATION"
     for image in np.flatnonzero(masters != np.arange(len(masters))):
         jumps = images[image, 1:] - images[masters[image], 1:]

@@ -226,15 +226,4 @@ def strength(
         model: as for ``homogenize``.
         cells: try only the waves that repeat with a block of so many cells along X, Y and Z.
     """
-    steps = strength_steps(
-        surface,
-        stress,
-        thickness,
-        young,
-        poisson,
-        density=density,
-        yield_strength=yield_strength,
-        model=model,
-        cells=cells,
-    )
-    return finish(steps)
+    return finish(strength_steps(**locals()))

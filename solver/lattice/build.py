@@ -16,6 +16,7 @@ from ..surface.intake.polygons import Faces
 from ..surface.periodic import PeriodicSurface
 from ..walls.offset import offset_density, without_slivers
 from . import grading
+from .advice import other_wall
 from .block import capped_cell, tiled
 from .drains import drained
 from .filling import Filled, Filling
@@ -38,9 +39,9 @@ def _block(plan: Plan, surface: PeriodicSurface) -> Job[Lattice]:
     if cells * 1.15 * len(boundary.faces) > MOST_BLOCK_FACES:
         raise too_many(cells, surface, MOST_BLOCK_FACES)
     yield "repeating the cell"
-    solid = tidied(tiled(capped_cell(boundary)[0], counts.astype(int)))
+    solid, volumes = tidied(tiled(capped_cell(boundary)[0], counts.astype(int)))
     yield "measuring the part"
-    return inspect(solid, cells * float(np.prod(surface.cell)), wall)
+    return inspect(solid, volumes, cells * float(np.prod(surface.cell)), wall)
 
 
 def _misfit(plan: Plan, shape: Shape, filled: Filled, aim: float | None) -> list[str]:
@@ -95,20 +96,22 @@ def _filled(plan: Plan, surface: PeriodicSurface) -> Job[Lattice]:
             )
     scale = offset_density(surface, plan.thickness) if by_density else plan.thickness
     filled = yield from (filling.at_density(aim) if aim else filling.at_scale(scale))
-    solid, holes = filled.solid, 0
+    solid, volumes, holes = filled.solid, filled.volumes, 0
     if plan.drain:
         solid, holes = yield from drained(solid, shape, plan.skin, plan.drain, plan.drain_places)
+        volumes = solid.shells()[1]
     yield "measuring the part"
     wall = filled.wall._replace(thinnest=min(filled.wall.thinnest, plan.skin or np.inf))
-    lattice = inspect(solid, shape.volume, wall, int((shape.solid.shells()[1] > 0).sum()))
+    bodies = int((shape.solid.shells()[1] > 0).sum())
+    lattice = inspect(solid, volumes, shape.volume, wall, bodies)
     warnings = (*lattice.warnings, *_misfit(plan, shape, filled, aim), *shape.repairs)
     return replace(lattice, warnings=warnings, infill_density=filled.density, drain_holes=holes)
 
 
 def build_steps(plan: Plan) -> Job[Lattice]:
-    return (
-        yield from (_block if plan.is_plain_block else _filled)(plan, without_slivers(plan.surface))
-    )
+    build = _block if plan.is_plain_block else _filled
+    lattice = yield from build(plan, without_slivers(plan.surface))
+    return replace(lattice, warnings=(*other_wall(plan, lattice), *lattice.warnings))
 
 
 def build_lattice(

@@ -25,9 +25,10 @@ TOLERANCE, TRIES = 0.006, 6
 
 
 class Filled(NamedTuple):
-    """``density`` is the mean under the skin."""
+    """``volumes`` are those of the solid's shells. ``density`` is the mean under the skin."""
 
     solid: Solid
+    volumes: Floats
     wall: Wall
     density: float
 
@@ -82,10 +83,11 @@ class Filling:
             raise InputError(BETWEEN_WALLS)
         inside = self._areas > 0 if self._areas.any() else np.ones(len(walls), bool)
         thinnest = float(walls[inside].min())
-        solid = tidied(to_solid(body), max(self.pocket, (thinnest / 2) ** 3))
+        solid, volumes = tidied(to_solid(body), max(self.pocket, (thinnest / 2) ** 3))
         named = float(np.average(walls, weights=self._areas + 1e-300)) if self.by_density else scale
         wall = Wall(named, thinnest * offset.thinning(self.surface), merged)
-        return Filled(solid, wall, 1 - (self.shape.volume - solid.volume()) / self.core.volume)
+        density = 1 - (self.shape.volume - float(volumes.sum())) / self.core.volume
+        return Filled(solid, volumes, wall, density)
 
     def at_density(self, density: float) -> Job[Filled]:
         """Cut cells, merging and filled pockets change the density, so it is measured and met.

@@ -14,6 +14,10 @@ CRUMBS = 3e-3
 """The share of the volume that may be left out as loose specks."""
 
 
+def grams(volume: float, grams_per_cm3: float, millimetres: float) -> float:
+    return volume * millimetres**3 * grams_per_cm3 / 1000
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice:
     """A watertight, outward-facing triangle mesh. Lengths are in the surface's units.
@@ -47,7 +51,7 @@ class Lattice:
 
     def mass(self, grams_per_cm3: float, millimetres: float = 1.0) -> float:
         """In grams, if one unit of length is so many ``millimetres``."""
-        return self.volume * millimetres**3 * grams_per_cm3 / 1000
+        return grams(self.volume, grams_per_cm3, millimetres)
 
 
 class Wall(NamedTuple):
@@ -56,18 +60,21 @@ class Wall(NamedTuple):
     merged: bool = False
 
 
-def tidied(solid: Solid, pocket: float = 0.0) -> Solid:
-    """Drop the specks that the outline cuts loose, and fill the voids smaller than ``pocket``."""
+def tidied(solid: Solid, pocket: float = 0.0) -> tuple[Solid, Floats]:
+    """Drop the specks that the outline cuts loose, and fill the voids smaller than ``pocket``.
+
+    Also return the volumes of the shells that are left.
+    """
     labels, volumes = solid.shells()
     order = np.argsort(np.where(volumes > 0, volumes, np.inf))[: (volumes > 0).sum()]
     dropped = (volumes <= 0) & (volumes >= -pocket)
     dropped[order[np.cumsum(volumes[order]) < CRUMBS * volumes.sum()]] = True
-    return solid.keeping(~dropped[labels]) if dropped.any() else solid
+    return (solid.keeping(~dropped[labels]) if dropped.any() else solid), volumes[~dropped]
 
 
-def inspect(solid: Solid, envelope: float, wall: Wall, bodies: int = 1) -> Lattice:
-    """``envelope`` is the volume of the block or the shape, which has so many ``bodies``."""
-    volumes = solid.shells()[1]
+def inspect(solid: Solid, volumes: Floats, envelope: float, wall: Wall, bodies: int = 1) -> Lattice:
+    """``volumes`` are those of the solid's shells. ``envelope`` is that of the block or the shape,
+    which has so many ``bodies``."""
     voids, pieces, solid = -volumes[volumes < 0], volumes[volumes > 0], solid.in_single_precision()
     largest = pieces.max() / pieces.sum()
     warnings = {

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, norm, unit
+from ..arrays import Floats, frame_round, norm, unit
 from ..errors import InputError, require_count
-from ..solids.booleans import frame_round
 from ..solids.distances import Shape
 from ..surface.inputs import as_vector
 from ..surface.periodic import PeriodicSurface

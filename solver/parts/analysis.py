@@ -82,6 +82,12 @@ def _softening(state: State) -> float:
     return float(1 - np.exp(-lost / state.compliance))
 
 
+def block_softening(size: Floats, cell: Floats, axis: int) -> float:
+    """``softening`` for a bare block of this size, which is pushed or pulled along an axis."""
+    layer = LOST_LAYER * np.prod(cell) ** (1 / 3)
+    return float(1 - np.exp(-2 * layer * np.sum(1 / np.delete(size, axis))))
+
+
 def _notes(state: State, softening: float, deflection: float, safety_factor: float) -> list[str]:
     size = state.solution.model.outline.shape.size.max()
     notes = {

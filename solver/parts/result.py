@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..arrays import Floats, Ints
 from ..design.requirements import Requirement
 from ..lattice.grading import Designed
+from ..lattice.part import grams
 from ..surface.periodic import PeriodicSurface
 from .job import PartJob
 
@@ -64,7 +65,7 @@ class PartAnalysis(Designed):
 
     def mass(self, grams_per_cm3: float, millimetres: float = 1.0) -> float:
         """In grams, if one unit of length is so many ``millimetres``."""
-        return self.volume * millimetres**3 * grams_per_cm3 / 1000
+        return grams(self.volume, grams_per_cm3, millimetres)
 
 
 class Glimpse(str):

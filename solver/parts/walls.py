@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NEXT, Floats, Ints, Job, Mask, label_groups, norm, unit
+from ..arrays import Floats, Ints, Job, Mask, label_groups, norm, unit
 from ..elasticity.models import Proportions
 from ..errors import InputError
 from ..lattice.plan import read_outline
@@ -16,7 +16,7 @@ from ..solids.booleans import to_solid
 from ..solids.distances import Field, Shape
 from ..solids.solid import Solid
 from ..surface.geometry import curved_midpoints
-from ..surface.topology import drop_unused, edge_keys
+from ..surface.topology import drop_unused, open_mesh_edges
 from ..walls.offset import density_table, offset_thickness
 from .analysis import designed
 from .job import PartJob
@@ -37,16 +37,8 @@ class Shells(NamedTuple):
     rim: Ints
 
 
-def _edges(faces: Ints) -> tuple[Ints, Ints, Ints]:
-    """Their ends, those of each face, and how many faces each has."""
-    tails, heads = faces.ravel(), faces[:, NEXT].ravel()
-    keys = edge_keys(tails, heads, int(faces.max()) + 1)
-    _, firsts, numbers, uses = np.unique(keys, True, True, True)
-    return np.column_stack([tails[firsts], heads[firsts]]), numbers.reshape(-1, 3), uses
-
-
 def _with_middles(mesh: Solid, normals: Floats) -> Shells:
-    ends, numbers, uses = _edges(mesh.faces)
+    ends, numbers, uses = open_mesh_edges(mesh.faces)
     start, end = mesh.points[ends.T]
     points = np.concatenate([mesh.points, curved_midpoints(start, end - start, *normals[ends.T])])
     count = len(mesh.points)
@@ -71,7 +63,7 @@ def _crossings(
 def _trimmed(sheet: Sheet, depth: Field) -> tuple[Solid, Floats]:
     """The sheet inside the shape, and its normals."""
     points, normals, signs = sheet.points.copy(), sheet.normals.copy(), np.sign(depth(sheet.points))
-    ends, numbers, _ = _edges(sheet.faces)
+    ends, numbers, _ = open_mesh_edges(sheet.faces)
     ends = np.where(signs[ends[:, :1]] > 0, ends, ends[:, ::-1])
     cut = ends[signs[ends].prod(axis=1) < 0]
     shares, places, ways = _crossings(points, normals, cut, depth)
@@ -107,7 +99,7 @@ def _trimmed(sheet: Sheet, depth: Field) -> tuple[Solid, Floats]:
 
 def _without_crumbs(mesh: Solid) -> Ints:
     """The faces of the pieces, joined edge to edge, that are not far smaller than the largest."""
-    _, numbers, uses = _edges(mesh.faces)
+    _, numbers, uses = open_mesh_edges(mesh.faces)
     labels = label_groups(len(uses), numbers[:, :2].ravel(), numbers[:, 1:].ravel())[numbers[:, 0]]
     sizes = np.bincount(labels)
     return mesh.faces[sizes[labels] > 0.1 * sizes.max()]

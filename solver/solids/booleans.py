@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats, cross, norm, unit
+from ..arrays import Floats, frame_round, norm, unit
 from ..errors import SolverError
 from .libraries import manifold
 from .solid import Solid
@@ -38,13 +38,6 @@ def united(bodies: Sequence[Body]) -> Body:
 
 def box(corner: Floats, size: Floats) -> Solid:
     return to_solid(manifold().Manifold.cube(tuple(size)).translate(tuple(corner)))
-
-
-def frame_round(direction: Floats) -> Floats:
-    """The columns of a rotation that takes Z to the unit ``direction``."""
-    across = np.eye(3)[np.abs(direction).argmin()]
-    second = unit(cross(direction, across))
-    return np.column_stack([cross(second, direction), second, direction])
 
 
 def cylinder(start: Floats, end: Floats, diameter: float) -> Body:

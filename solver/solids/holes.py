@@ -6,19 +6,16 @@ from collections import defaultdict
 
 import numpy as np
 
-from ..arrays import NEXT, Floats, Ints, cross, norm, unit
-from ..surface.topology import edge_keys
-from .booleans import frame_round
+from ..arrays import NEXT, Floats, Ints, cross, frame_round, norm, unit
+from ..surface.topology import open_mesh_edges
 from .libraries import manifold
 
 
 def open_edges(faces: Ints) -> Ints:
     """What is left of the faces' sides when opposite ones cancel, as rows of tail and head."""
-    tails, heads = faces.ravel(), faces[:, NEXT].ravel()
-    keys = edge_keys(tails, heads, int(faces.max()) + 1)
-    _, firsts, edges = np.unique(keys, return_index=True, return_inverse=True)
-    net = np.bincount(edges, np.sign(heads - tails)).astype(int)
-    ends = np.sort(np.column_stack([tails[firsts], heads[firsts]]), axis=1)
+    ends, numbers, _ = open_mesh_edges(faces)
+    net = np.bincount(numbers.ravel(), np.sign(faces[:, NEXT] - faces).ravel()).astype(int)
+    ends = np.sort(ends, axis=1)
     return np.repeat(np.where(net[:, None] > 0, ends, ends[:, ::-1]), np.abs(net), axis=0)
 
 

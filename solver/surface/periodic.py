@@ -36,6 +36,8 @@ class PeriodicSurface:
     repairs: tuple[str, ...]
     found_thickness = 0.0
     caveats: tuple[str, ...] = ()
+    designed_density: float | None = None
+    """That at which it was optimized, where 0 is the thin limit."""
 
     def __init__(
         self,
@@ -95,12 +97,17 @@ class PeriodicSurface:
 
     @property
     def _provenance(self) -> dict[str, Any]:
-        return {"found_thickness": self.found_thickness, "caveats": self.caveats}
+        names = ("found_thickness", "caveats", "designed_density")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def _known_topology(self) -> dict[str, Any]:
+        return {"topology": self.topology} if "topology" in vars(self) else {}
 
     def noting(self, **notes: Any) -> PeriodicSurface:
-        """The same surface with other ``repairs``, ``caveats`` or ``found_thickness``."""
+        """The same surface with other ``repairs``, or other notes on where it came from."""
         surface = PeriodicSurface(self.vertices, self.faces, self.cell, self.origin, self.repairs)
-        vars(surface).update(self._provenance | notes)
+        vars(surface).update(self._provenance | self._known_topology | notes)
         return surface
 
     def open_cell(self) -> tuple[Floats, Ints, Ints]:
@@ -187,9 +194,7 @@ class PeriodicSurface:
             self.vertices * factor, self.faces, self.cell * factor, self.origin * factor
         )
         thickness = self.found_thickness * float(np.mean(factor))
-        vars(surface).update(caveats=self.caveats, found_thickness=thickness)
-        if "topology" in vars(self):
-            vars(surface)["topology"] = self.topology
+        vars(surface).update(self._provenance | self._known_topology, found_thickness=thickness)
         return surface
 
     def check(self) -> None:

@@ -43,6 +43,7 @@ def periodic_ranks(surface: PeriodicSurface) -> Ints:
 
 
 def keep_sheets(surface: PeriodicSurface, wanted: Mask) -> PeriodicSurface:
+    """The vertices that stay keep their order."""
     faces = surface.faces[wanted[surface.topology.sheet_labels[surface.faces[:, 0]]]]
     used, faces = drop_unused(faces, len(surface.vertices))
     return surface.rebuilt(surface.vertices[used], faces)

@@ -11,7 +11,7 @@ from .filling import Fill, ring_cap
 from .geometry import fold_cosines, largest_curvature, shape_operators, vertex_normals
 from .intersections import crossing_faces
 from .periodic import PeriodicSurface
-from .sheets import periodic_ranks
+from .sheets import keep_sheets, periodic_ranks
 from .topology import drop_unused
 
 FAIRED_RINGS = 4
@@ -62,13 +62,13 @@ def _excise(surface: PeriodicSurface, region: Mask, fill: Fill) -> tuple[Periodi
 
 def _heal(surface: PeriodicSurface, wound: Mask, rings: int) -> PeriodicSurface:
     """Drop loose islands and fair the wound. Raise ``TopologyError`` if the mesh is not sound."""
-    labels = surface.topology.sheet_labels
-    kept = (periodic_ranks(surface) > 0)[labels]
-    if not kept.any():
+    labels, wanted = surface.topology.sheet_labels, periodic_ranks(surface) > 0
+    if not wanted.any():
         raise TopologyError("Surgery would leave only loose islands.")
-    used, faces = drop_unused(surface.faces[kept[surface.faces[:, 0]]], len(kept))
-    surface, labels = surface.rebuilt(surface.vertices[used], faces), labels[used]
-    free = surface.topology.grow(wound[used], rings)
+    if not wanted.all():
+        kept = wanted[labels]
+        surface, wound, labels = keep_sheets(surface, wanted), wound[kept], labels[kept]
+    free = surface.topology.grow(wound, rings)
     free &= np.isin(labels, labels[~free])
     if free.any():
         surface = fair(surface, free)

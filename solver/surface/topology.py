@@ -27,6 +27,15 @@ def edge_keys(first: Ints, second: Ints, vertex_count: int) -> Ints:
     return np.minimum(first, second).astype(np.int64) * vertex_count + np.maximum(first, second)
 
 
+def open_mesh_edges(faces: Ints) -> tuple[Ints, Ints, Ints]:
+    """For a mesh that need not be closed: the edges' ends, the edges of each face, and how many
+    faces each edge has. An edge runs as it does in the first of its faces."""
+    tails, heads = faces.ravel(), faces[:, NEXT].ravel()
+    keys = edge_keys(tails, heads, int(faces.max()) + 1)
+    _, firsts, numbers, uses = np.unique(keys, True, True, True)
+    return np.column_stack([tails[firsts], heads[firsts]]), numbers.reshape(-1, 3), uses
+
+
 def drop_unused(faces: Ints, vertex_count: int) -> tuple[Ints, Ints]:
     """Return the vertices that ``faces`` use, and the faces renumbered to match."""
     used = np.zeros(vertex_count, bool)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NEXT, Floats, Ints, finish, grid_places, norm, phases_of, unit
+from ..arrays import Floats, Ints, finish, grid_places, norm, phases_of, unit
 from ..errors import InputError
 from ..failure.result import Strength, WallField
 from ..presets import stress_unit
+from ..solids.holes import open_edges
 from ..surface.intake.tile import cut_tile
 from ..surface.remesh import remesh_steps
-from ..surface.topology import edge_keys
 from .pictures import Picture
 from .verdict import load_text, wave_text
 
@@ -26,21 +26,13 @@ def _tile(field: WallField, values: Floats, most_faces: int) -> tuple[Floats, In
     return cut_tile(surface, values)
 
 
-def _rim(faces: Ints, count: int) -> Ints:
-    """The half-edges on the border of an open mesh, shape (k, 2)."""
-    halves = np.column_stack([faces.ravel(), faces[:, NEXT].ravel()])
-    keys = edge_keys(halves[:, 0], halves[:, 1], count)
-    _, firsts, uses = np.unique(keys, return_index=True, return_counts=True)
-    return halves[firsts[uses == 1]]
-
-
 def wall_stress(strength: Strength, most_faces: int = 100_000) -> Picture:
     """The wall at its real thickness, each face in the colours of its own stress."""
     if (field := strength.von_mises) is None:
         raise InputError("The lattice cannot carry this load, so there is no stress to show.")
     points, faces, values = _tile(field, np.hstack([field.values, field.normals]), most_faces // 2)
     half, count = unit(values[:, 2:]) * strength.thickness / 2, len(points)
-    tail, head = _rim(faces, count).T
+    tail, head = open_edges(faces).T
     rim = np.array([[tail, head, head + count], [tail, head + count, tail + count]])
     faces = np.concatenate([faces[:, ::-1], faces + count, rim.swapaxes(1, 2).reshape(-1, 3)])
     title = f"Von Mises stress, {stress_unit(strength.young)}".strip(", ")

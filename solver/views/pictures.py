@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, cross, dot, finish, norm, unit
+from ..arrays import Floats, Ints, cross, dot, finish, norm, perpendiculars, unit
 from ..elasticity import voigt
 from ..elasticity.analysis import Analysis
 from ..elasticity.cell import Relaxed, relax
@@ -79,7 +79,7 @@ def directional_plot(
         values = voigt.young_modulus(analysis.tensor, along)
     else:
         turns = np.linspace(0, np.pi, 24, endpoint=False)[:, None, None]
-        first, second = voigt.perpendiculars(along)
+        first, second = perpendiculars(along)
         measure = voigt.shear_modulus if kind == "shear" else voigt.poisson_ratio
         values = np.nan_to_num(
             measure(analysis.tensor, along, np.cos(turns) * first + np.sin(turns) * second)

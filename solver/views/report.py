@@ -14,6 +14,7 @@ from ..records import Record
 from ..surface.periodic import PeriodicSurface
 from ..surface.remesh import remesh
 from . import failure_pictures, outcome, pictures, summary, verdict
+from .headlines import headline_rows
 from .svg import history_figure, picture_figure
 
 MOST_FACES = 12_000
@@ -112,6 +113,10 @@ def write_report(
         )
     )
 
+    header = ("", "Before", "After") if before else ("", "Value")
+    if analysis.thickness:
+        rows = headline_rows(analysis, strength, before, run)
+        parts.append(_table("The lattice", header, rows))
     if run:
         parts += _requirements_and_costs(run, analysis.young)
     if strength:
@@ -124,7 +129,6 @@ def write_report(
     if len(surface.faces) > MOST_FACES:
         surface = remesh(surface, (2.4 * surface.area / MOST_FACES) ** 0.5, passes=2)
     tensors.append(picture_figure(pictures.mean_curvature(surface)))
-    header = ("", "Before", "After") if before else ("", "Value")
     constants = _table("Engineering constants", header, summary.comparison(analysis, before))
     parts += ["<h2>Stiffness</h2>", _row([constants, f"<div>{'<br>'.join(tensors)}</div>"])]
     for heading, shown in (("By direction", analysis), ("By direction, before", before)):

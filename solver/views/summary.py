@@ -102,13 +102,20 @@ def _grid(tensor: Floats) -> list[str]:
 
 
 def as_text(analysis: Analysis) -> str:
-    lines = [f"{tensor_title(analysis)} (order 11 22 33 23 13 12)", *_grid(analysis.tensor), ""]
+    """The lattice's own figures come first, and then those of the paper."""
+    lines = [f"{label:<20}{value}" for label, value in wall_figures(analysis)]
+    if analysis.thickness:
+        lines += ["", "C, the lattice's own stiffness", *_grid(analysis.stiffness)]
+    lines += [
+        "",
+        f"{tensor_title(analysis)} (order 11 22 33 23 13 12)",
+        *_grid(analysis.tensor),
+        "",
+    ]
     lines += [f"{label:<20}{value}" for label, value in figures(analysis)]
     if analysis.conductivity is not None:
         lines += ["", CONDUCTIVITY, *_grid(analysis.conductivity)]
-    if analysis.thickness:
-        lines += ["", "C, the lattice's own stiffness", *_grid(analysis.stiffness), ""]
-    return "\n".join(lines + [f"{label:<20}{value}" for label, value in wall_figures(analysis)])
+    return "\n".join(lines).lstrip("\n")
 
 
 def mass_text(grams: float) -> str:
@@ -119,7 +126,10 @@ def part_figures(record: Record, length: Callable[[float], str]) -> list[tuple[s
     """What a print needs to know, from a ``lattice_record``."""
     infill = record.get("infill_density") or record["density"]
     has_skin = abs(infill / record["density"] - 1) > 0.005
+    *sides, last = map(length, record["size"])
+    unit = last.partition(" ")[2]
     return [
+        ("Size", " x ".join([*(side.removesuffix(f" {unit}") for side in sides), last])),
         ("Density", f"{100 * record['density']:.2f} %"),
         *[("Under the skin", f"{100 * infill:.2f} %")] * has_skin,
         ("Mass", mass_text(record["grams"])),

@@ -128,7 +128,8 @@ def test_every_control_has_a_tooltip():
         for name, declared in vars(cls).get("__annotations__", {}).items():
             keywords = getattr(declared, "keywords", {"type": None})
             assert "type" in keywords or keywords.get("description"), (cls, name)
-            assert all(item[2] for item in keywords.get("items", ()))
+            items = keywords.get("items", ())
+            assert all(item[2] for item in (items(None, None) if callable(items) else items))
 
 
 def test_the_best_of_a_sweep_opens_with_its_results(tmp_path):

@@ -1,5 +1,7 @@
 """What can happen to a run that is under way."""
 
+import multiprocessing
+
 import addon_utils
 import bpy
 import driver
@@ -9,7 +11,6 @@ from addon import (
     is_running,
     iterations,
     mid_run,
-    module,
     record,
     shape,
 )
@@ -78,17 +79,11 @@ def saved_and_opened_mid_run():
     assert_kept_the_best()
 
 
-def solver_fails_mid_run():
+def worker_dies_mid_run():
     yield from mid_run()
-    problem = module("solver.design.problem")
-    relax = problem.relax
-
-    def broken(*arguments):
-        raise MemoryError("a test's own failure")
-
-    problem.relax = broken
+    (worker,) = multiprocessing.active_children()
+    worker.kill()
     yield from wait_for(lambda: not is_running())
-    problem.relax = relax
     yield from press("ESC")
     assert record()["run"]["stop_reason"].startswith("failed")
     assert_kept_the_best()
@@ -98,6 +93,7 @@ def disabled_mid_run():
     yield from mid_run()
     call(bpy.ops.preferences.addon_disable, module=ADDON)
     yield from pause(10)
+    assert not multiprocessing.active_children()
     call(bpy.ops.preferences.addon_enable, module=ADDON)
     yield from pause()
     assert not is_running()

@@ -11,16 +11,17 @@ from addon import (
     record,
     unfolded,
 )
-from driver import call, click, press, screenshot, status, wait_for
+from driver import call, press, screenshot, status, wait_for
 
 
 def part():
     yield from empty_scene()
     call(bpy.ops.shellads.add_surface)
-    yield from click("build_lattice")
+    yield from driver.search("build lattice")
     yield from wait_for(lambda: "lattice" in record())
     yield from screenshot("part")
     assert abs(record()["lattice"]["density"] - 0.1) < 1e-3
+    assert "4 m long" in record()["lattice"]["warnings"][0]
 
 
 def filled_with_progress_and_esc():

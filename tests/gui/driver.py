@@ -19,7 +19,7 @@ def window():
 
 
 def area():
-    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+    return max(window().screen.areas, key=lambda area: area.width * area.height)
 
 
 def region(kind):
@@ -39,6 +39,10 @@ def move(x, y):
     _pointer[:] = int(x), int(y)
     event("MOUSEMOVE", "NOTHING")
     yield
+
+
+def move_by(right, up):
+    yield from move(_pointer[0] + right, _pointer[1] + up)
 
 
 def press(key, **options):
@@ -93,8 +97,11 @@ def _points_at(name, x, y, ticks=0):
     return manager.clipboard.startswith(f"bpy.ops.shellads.{name}(")
 
 
-def click(name):
-    """Blender may answer for an earlier place, and panels slide, so a find is checked at rest."""
+def find(name):
+    """Move the pointer to an operator's button, without scrolling.
+
+    Blender may answer for an earlier place, and panels slide, so a find is checked at rest.
+    """
     sidebar = region("UI")
     for _ in range(3):
         area().tag_redraw()
@@ -102,9 +109,13 @@ def click(name):
             if (yield from _points_at(name, sidebar.x + 60, y)):
                 for above in (8, 0, 17, 34):
                     if (yield from _points_at(name, sidebar.x + 62, y + above, 8)):
-                        yield from press("LEFTMOUSE")
                         return
     raise AssertionError(f"no button for {name}")
+
+
+def click(name):
+    yield from find(name)
+    yield from press("LEFTMOUSE")
 
 
 def search(words):

@@ -21,6 +21,7 @@ from addon import (
 )
 from building import filled_with_progress_and_esc, loaded_part, part
 from driver import call, click, press, screenshot, status, wait_for
+from first_steps import FIRST_STEPS
 
 
 def main_job():
@@ -103,7 +104,7 @@ def strength():
     call(bpy.ops.shellads.add_surface)
     before = active().shellads.record
     yield from driver.into_viewport()
-    for stage in ("meshing the wall", "buckling: wave"):  # in the stiffness, and in the strength
+    for stage in ("solving with", "buckling"):  # in the stiffness, and in the strength
         call(bpy.ops.shellads.analyze, "INVOKE_DEFAULT", True)
         yield from wait_for(lambda stage=stage: status().startswith(stage))
         yield from press("ESC")
@@ -160,7 +161,7 @@ def refusal():
     call(bpy.ops.mesh.primitive_monkey_add)
     start = shape()
     yield from click("analyze")
-    yield from wait_for(lambda: active().shellads.record)
+    yield from wait_for(lambda: active().shellads.record and status() is None)
     yield from driver.into_viewport()
     yield from press("ESC")
     yield from click("select_fault")
@@ -170,7 +171,14 @@ def refusal():
     assert active().data.total_edge_sel > 0
 
 
-SCENARIOS = [main_job, from_the_search, pictures_and_staleness, strength, requirements]
+SCENARIOS = [
+    *FIRST_STEPS,
+    main_job,
+    from_the_search,
+    pictures_and_staleness,
+    strength,
+    requirements,
+]
 SCENARIOS += [every_panel_draws, part, filled_with_progress_and_esc, loaded_part, refusal]
 SCENARIOS += ACCIDENTS
 wanted = sys.argv[sys.argv.index("--") + 1 :]

@@ -13,8 +13,8 @@ from slicer import as_read, sliced
 from shellads import solver
 from shellads.solver.arrays import finish
 from shellads.solver.lattice.build import Plan, build_steps
-from shellads.solver.processes import apart
 from shellads.solver.surface.intake.files import read_mesh
+from shellads.solver.worker import apart
 
 OUTSIDE = Path(__file__).resolve().parents[3] / "shared" / "outside"
 

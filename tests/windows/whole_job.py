@@ -42,11 +42,19 @@ ops.load(faces="300, 301")
 ops.analyze_part(brick=0.3)
 assert json.loads(bpy.data.objects[ball].shellads.record)["part"]["safety_factor"] > 1
 
-# The build as the window runs it, in a process of its own.
+# A build and a run as the window does them, in the worker process.
 solver = importlib.import_module(f"{ADDON}.solver")
-apart = importlib.import_module(f"{ADDON}.solver.processes").apart
-plan = solver.lattice.build.Plan(solver.generate(edge_length=0.2), density=0.2, skin=0.1)
-assert solver.arrays.finish(apart(solver.lattice.build.build_steps, plan)).sealed_voids
+apart = importlib.import_module(f"{ADDON}.solver.worker").apart
+build = importlib.import_module(f"{ADDON}.solver.lattice.build")
+plan = build.Plan(solver.generate(edge_length=0.2), density=0.2, skin=0.1)
+assert solver.arrays.finish(apart(build.build_steps, plan)).sealed_voids
+remote = importlib.import_module(f"{ADDON}.solver.design.remote")
+steps = remote.RemoteSteps(plan.surface, "Y001", fill=repr, keep_topology=True)
+for state in filter(None, steps):
+    if len(state.history) == 2 and not steps.is_concluding:
+        steps.stop()
+assert state.stop_reason == "stopped by the user"
+importlib.import_module(f"{ADDON}.solver.worker").dismiss()
 
 # A sweep with more workers than Windows can wait for, into a folder whose name a pipe cannot take.
 main = importlib.import_module(f"{ADDON}.solver.cli").main

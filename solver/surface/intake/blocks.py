@@ -13,7 +13,7 @@ from ..periodic import PeriodicSurface
 from ..topology import drop_unused
 from .cleaning import clean, proper_faces
 from .closing import Closure
-from .gluing import glue
+from .gluing import Closed, glue
 from .patch import Patch
 from .polygons import require_size
 from .seams import TOLERANCE, match_seams
@@ -30,13 +30,15 @@ def repeated(closure: Closure, counts: Ints) -> Closure:
     return Closure(block, periods * counts, match_seams(block, periods * counts), closure.gap)
 
 
-def two_sided(closure: Closure) -> tuple[Closure, Ints]:
+def two_sided(closure: Closure) -> tuple[Closure, Closed, Ints]:
     """Double the cell along each axis whose period carries one side of the surface to the other."""
     options = product(*[(1, 2) if period else (1,) for period in closure.periods])
     for counts in sorted(options, key=np.prod)[1:]:
         block = repeated(closure, np.array(counts))
-        if not len(block.seams.unmatched) and glue(block.patch, block.seams).turned is not None:
-            return block, np.array(counts)
+        if not len(block.seams.unmatched):
+            glued = glue(block.patch, block.seams)
+            if glued.turned is not None:
+                return block, glued, np.array(counts)
     raise TopologyError(
         "The surface has only one side, like a Moebius band, so it must pass through itself. "
         "Remove the twist."

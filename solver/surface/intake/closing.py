@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -105,14 +106,17 @@ def _stitched(closure: Closure) -> Closure:
     return best
 
 
-def _candidates(patch: Patch, given: Floats | None) -> list[Floats]:
-    if given is not None:  # the mesh may be a block of several such cells
-        counts = np.maximum(np.floor(patch.extent / given + 0.05), 1)
-        return [given, counts * given] if counts.max() > 1 else [given]
+def _candidates(patch: Patch, given: Floats | None) -> Iterator[Floats]:
+    """Periods to try, the likeliest first. A later one is sought only if the earlier ones fail."""
+    if given is not None:
+        yield given
+        yield np.maximum(np.floor(patch.extent / given + 0.05), 1) * given  # a block of such cells
+        return
+    yield (exact := find_periods(patch, TOLERANCE * patch.extent.max()))
     edge = np.median(norm(np.diff(patch.segments(patch.rim), axis=1)))
-    exact = find_periods(patch, TOLERANCE * patch.extent.max())
-    rough = find_periods(patch, max(edge / 2, WIDEST_GAP / 2 * patch.extent.max()))
-    return [exact, rough, np.where(exact > 0, exact, patch.extent), patch.extent]
+    yield find_periods(patch, max(edge / 2, WIDEST_GAP / 2 * patch.extent.max()))
+    yield np.where(exact > 0, exact, patch.extent)
+    yield patch.extent
 
 
 def close(patch: Patch, given: Floats | None) -> Closure:

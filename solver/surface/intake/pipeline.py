@@ -91,8 +91,7 @@ def from_polygons(
     closed = glue(closure.patch, closure.seams)
     one_sided = closed.turned is None
     if one_sided:
-        closure, counts = two_sided(closure)
-        closed = glue(closure.patch, closure.seams)
+        closure, closed, counts = two_sided(closure)
         repairs.append(
             f"A period swaps the surface's two sides; took {_sides(counts)} cells as one."
         )

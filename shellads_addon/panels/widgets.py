@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from bpy.types import Context, PropertyGroup, UILayout
+from bpy.types import Context, OperatorProperties, PropertyGroup, UILayout
 
 from ..settings.objective import STRAIN_LABELS
 
@@ -18,10 +18,10 @@ class Folded(Sidebar):
     bl_options = {"DEFAULT_CLOSED"}
 
 
-def main_button(layout: UILayout, operator: str, icon: str, **options: str) -> None:
+def main_button(layout: UILayout, operator: str, icon: str, **options: str) -> OperatorProperties:
     row = layout.row()
     row.scale_y = 1.35
-    row.operator(operator, icon=icon, **options)
+    return row.operator(operator, icon=icon, **options)
 
 
 def paragraph(layout: UILayout, context: Context, text: str, icon: str = "NONE") -> None:
@@ -42,9 +42,13 @@ def paragraphs(layout: UILayout, context: Context, texts: Iterable[str], icon: s
         paragraph(layout, context, text, icon)
 
 
+def verdict_icon(met: bool | None) -> str:
+    return "DOT" if met is None else "CHECKMARK" if met else "CANCEL"
+
+
 def progress(layout: UILayout, context: Context, doing: str) -> None:
     main_button(layout, "shellads.stop", "PAUSE")
-    paragraph(layout, context, f"{doing.capitalize()}...", "TIME")
+    paragraph(layout, context, f"{doing[:1].upper()}{doing[1:]}...", "TIME")
 
 
 def table(layout: UILayout, rows: Iterable[Sequence[str]], labels: float = 0.64) -> None:
@@ -52,7 +56,7 @@ def table(layout: UILayout, rows: Iterable[Sequence[str]], labels: float = 0.64)
     column = layout.column(align=True)
     column.scale_y = 0.85
     for label, *values in rows:
-        split = column.split(factor=labels if len(values) == 1 else 0.44, align=True)
+        split = column.split(factor=labels if len(values) == 1 else 0.52, align=True)
         split.label(text=label)
         cells = split.split(align=True)
         for value in values:

@@ -1,0 +1,132 @@
+"""The top of the sidebar: the button for the next step, and then the results so far."""
+
+from bpy.types import Context, Object, Panel, UILayout
+
+from ...solver.records import Record, read_analysis, read_strength
+from ...solver.views import outcome, verdict
+from ...solver.views.headlines import NO_WALL, headline_rows
+from ...solver.views.summary import part_figures
+from .. import freshness, modal, results, running
+from ..settings.load import chosen_load
+from ..settings.objective import chosen_demands, chosen_objective
+from ..units import length_text
+from .widgets import Sidebar, main_button, paragraph, paragraphs, progress, table, verdict_icon
+
+STEPS = {
+    "start_design": ("PLAY", "A 10 mm cell in nylon, with a load and a goal."),
+    "analyze": ("PHYSICS", "Find how stiff and how strong it is."),
+    "optimize": ("PLAY", "Reshape it for the goal of step 4."),
+    "build_lattice": ("MESH_CUBE", "Make the part, as set in step 5."),
+    "export": ("EXPORT", "Write the part for your slicer."),
+}
+
+
+def _current_strength(context: Context, record: Record) -> Record | None:
+    stored = record.get("strength")
+    is_current = stored and stored["sidebar"] == chosen_load(None, context.scene.shellads)
+    return stored if is_current else None
+
+
+def next_step(context: Context) -> str:
+    """The name of its operator."""
+    obj, sidebar = context.active_object, context.scene.shellads
+    record = results.peek(obj)
+    if "lattice" in record:
+        return "export"
+    if not record.keys() & {"box", "analysis", "repairs"}:
+        return "start_design"
+    if "analysis" not in record or obj.shellads.is_stale:
+        return "analyze"
+    run = results.current_run(obj)
+    if run and not run["stop_reason"].startswith(("converged", "infeasible", "stalled", "blocked")):
+        return "optimize"
+    if sidebar.load != "none" and sidebar.wall != "THIN" and not _current_strength(context, record):
+        return "analyze"
+    return "build_lattice" if run else "optimize"
+
+
+def optimize_label(context: Context) -> str:
+    obj, sidebar = context.active_object, context.scene.shellads
+    asked = chosen_objective(None, sidebar), chosen_demands(None, sidebar)
+    return "Continue" if obj and running.can_continue(obj, *asked) else "Optimize"
+
+
+def _next_button(layout: UILayout, context: Context) -> None:
+    name, obj = next_step(context), context.active_object
+    icon, hint = STEPS[name]
+    if name == "export":
+        main_button(layout, "shellads.export", icon, text="Export STL").format = "STL"
+    elif name == "optimize":
+        main_button(layout, "shellads.optimize", icon, text=optimize_label(context))
+    else:
+        main_button(layout, f"shellads.{name}", icon)
+    paragraph(layout, context, hint)
+    if name == "start_design" and obj and obj.type == "MESH" and len(obj.data.vertices) > 8:
+        layout.operator("shellads.analyze", text="Analyze This Mesh Instead")
+
+
+def _part(layout: UILayout, context: Context, lattice: Record) -> None:
+    if found := lattice.get("verdict"):
+        paragraph(layout.box(), context, found["text"], verdict_icon(found["holds"]))
+    table(layout, part_figures(lattice, length_text), 0.42)
+    paragraphs(layout, context, lattice["warnings"], "ERROR")
+
+
+def _cell(layout: UILayout, context: Context, obj: Object) -> None:
+    record, run, before = (
+        results.peek(obj),
+        results.current_run(obj),
+        results.comparable_before(obj),
+    )
+    analysis, stored = read_analysis(record["analysis"]), _current_strength(context, record)
+    strength = read_strength(stored) if stored else None
+    if strength:
+        unsure = strength.factor >= 1 and strength.yield_factor is None
+        icon = "QUESTION" if unsure else verdict_icon(strength.factor >= 1)
+        paragraph(layout.box(), context, verdict.headline(strength), icon)
+    elif "strength" in record:
+        paragraph(layout, context, "The load has changed since its check.", "ERROR")
+    rows = headline_rows(
+        analysis, strength, read_analysis(before) if before else None, run, length_text
+    )
+    if analysis.refinement_change is not None:
+        change = f"{100 * analysis.refinement_change:.2g} %"
+        rows.append(("Change if refined", *[""] * bool(before), change))
+    table(layout, [("", "Before", "After"), *rows] if before else rows)
+    paragraphs(layout, context, [NO_WALL] * (not analysis.thickness), "INFO")
+    for text, _, _, met in outcome.requirement_rows(run or {}):
+        paragraph(layout, context, f"{text}: {'met' if met else 'not met'}", verdict_icon(met))
+    if running.current is None:
+        warnings = [*(run or {}).get("warnings", ()), *analysis.warnings]
+        warnings += strength.warnings if strength else ()
+        paragraphs(layout, context, dict.fromkeys(warnings), "ERROR")
+
+
+class SHELLADS_PT_design(Sidebar, Panel):
+    bl_label = "Design"
+
+    def draw(self, context: Context) -> None:
+        layout, obj = self.layout, context.active_object
+        record = results.peek(obj)
+        if modal.current:
+            progress(layout, context, modal.current.doing)
+        else:
+            _next_button(layout, context)
+        if "lattice" in record:
+            _part(layout, context, record["lattice"])
+        elif "analysis" in record:
+            change = "" if running.current else freshness.change_since(obj, record["source"])
+            if change:
+                warning = layout.box()
+                warning.alert = True
+                paragraph(warning, context, f"Out of date: the {change} has changed.", "ERROR")
+            body = layout.column()
+            body.active = not change
+            _cell(body, context, obj)
+        elif obj and obj.shellads.record and not record:
+            paragraph(layout, context, "These results need a newer ShellADS.", "ERROR")
+        if obj and obj.shellads.input_mesh and not modal.current:
+            layout.operator("shellads.revert", icon="LOOP_BACK")
+
+
+PANELS = (SHELLADS_PT_design,)

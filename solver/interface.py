@@ -1,0 +1,52 @@
+"""The public names. The package hands them out on first use."""
+
+from .design.loop import optimize
+from .design.states import Optimization
+from .elasticity.analysis import Analysis
+from .elasticity.homogenize import homogenize
+from .elasticity.modes import softest_modes
+from .errors import InputError, ShellADSError, SolverError, TopologyError
+from .exports import save_deck, save_part, save_part_deck, save_tensor
+from .failure.result import Strength
+from .failure.strength import strength
+from .lattice.build import build_lattice
+from .lattice.part import Lattice
+from .parts.analysis import analyze_part
+from .parts.grade import grade_part
+from .parts.redesign import optimize_part
+from .parts.result import PartAnalysis
+from .surface.intake import from_mesh, load
+from .surface.library import generate
+from .surface.periodic import PeriodicSurface
+from .surface.saving import save
+from .sweeps.sweep import sweep
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "Lattice",
+    "Optimization",
+    "PartAnalysis",
+    "PeriodicSurface",
+    "ShellADSError",
+    "SolverError",
+    "Strength",
+    "TopologyError",
+    "analyze_part",
+    "build_lattice",
+    "from_mesh",
+    "generate",
+    "grade_part",
+    "homogenize",
+    "load",
+    "optimize",
+    "optimize_part",
+    "save",
+    "save_deck",
+    "save_part",
+    "save_part_deck",
+    "save_tensor",
+    "softest_modes",
+    "strength",
+    "sweep",
+]

@@ -1,0 +1,38 @@
+"""What is amiss with a part that was built just as it was asked for."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..walls.offset import offset_density
+from .part import Lattice
+from .plan import Plan
+
+LARGEST_MM, THINNEST_MM = 1000.0, 0.03
+"""Beyond these, hardly any printer can make a part."""
+SAME_WALL = 0.05
+
+
+def other_wall(plan: Plan, lattice: Lattice) -> tuple[str, ...]:
+    """A warning if the cell was optimized for another wall. A graded wall counts by its mean."""
+    designed, is_even = plan.surface.designed_density, plan.grade is None
+    built = plan.density or (is_even and offset_density(plan.surface, plan.thickness))
+    built = built or lattice.infill_density
+    if designed is None or abs(built - designed) <= SAME_WALL * designed:
+        return ()
+    where = f"at a density of {100 * designed:.3g} %" if designed else "in the thin limit"
+    return (
+        f"The cell was optimized {where}, but is built at {100 * built:.3g} %, so the figures of "
+        "that run are not this part's. Analyze it at this wall, or optimize it again.",
+    )
+
+
+def unprintable(lattice: Lattice, millimetres: float) -> list[str]:
+    """Warnings for a part in which one unit of length is so many ``millimetres``."""
+    size, wall = np.ptp(lattice.vertices, axis=0).max(), lattice.thinnest_wall
+    cure = "Check the units and the size of the cell: 5 to 20 mm is usual."
+    if size * millimetres > LARGEST_MM:
+        return [f"The part is {size * millimetres / 1000:.3g} m long, beyond most printers. {cure}"]
+    if wall * millimetres < THINNEST_MM:
+        return [f"A wall of {wall * millimetres:.2g} mm is too thin for most printers. {cure}"]
+    return []

@@ -1,0 +1,56 @@
+"""Any of the pictures of a cell, by its name."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..elasticity.analysis import Analysis
+from ..failure.result import Strength
+from ..surface.periodic import PeriodicSurface
+from . import failure_pictures, pictures
+from .pictures import Picture
+
+OF_STRENGTH = {"stress": failure_pictures.wall_stress, "buckling": failure_pictures.buckling_mode}
+
+
+def _picture(
+    surface: PeriodicSurface, analysis: Analysis, settings: dict[str, Any], slope: Floats | None
+) -> Picture:
+    kind = settings["picture"]
+    if kind in pictures.DIRECTIONAL:
+        picture = pictures.directional_plot(analysis, kind, settings["greatest"])
+        centre = surface.origin + surface.cell / 2
+        return picture._replace(points=centre + picture.points * surface.cell.min() * 0.55)
+    if kind == "curvature":
+        return pictures.mean_curvature(surface)
+    if slope is not None:
+        return pictures.shape_gradient(surface, analysis, slope)
+    if kind == "mode":
+        return pictures.soft_mode(surface, analysis, settings["mode"])
+    make = pictures.strain_energy if kind == "energy" else pictures.deformation
+    return make(surface, analysis, np.array(settings["strain"]))
+
+
+def placed_picture(
+    surface: PeriodicSurface,
+    analysis: Analysis,
+    strength: Strength | None,
+    settings: dict[str, Any],
+    slope: Floats | None,
+) -> Picture:
+    """It lies on the cell, or beside it if it has another shape.
+
+    ``settings`` hold the ``picture``, and ``greatest``, ``mode`` and ``strain`` for those that need
+    them. The gradient needs the objective's ``slope`` in the tensor.
+    """
+    kind, width = settings["picture"], surface.cell[1]
+    picture = (
+        OF_STRENGTH[kind](strength) if strength else _picture(surface, analysis, settings, slope)
+    )
+    if kind not in pictures.DIRECTIONAL and picture.motion is None:
+        return picture
+    rows = max(np.ceil(np.ptp(picture.points[:, 1]) / width - 0.2), 1)
+    return picture._replace(points=picture.points - np.array([0, (rows + 0.5) * width, 0]))

@@ -1,0 +1,96 @@
+"""What a designer wants to know first: the lattice's moduli, failure load, density and wall."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..elasticity.analysis import Analysis
+from ..failure.loads import load_name, load_size
+from ..failure.result import Strength
+from ..parts.analysis import block_softening
+from ..presets import stress_unit
+from ..records import Record, read_costs
+from .summary import number
+
+NO_WALL = "With no wall, moduli are per density and judge the shape alone."
+
+
+def _rounded(value: float) -> str:
+    return "never" if value == np.inf else number(float(f"{value:.3g}"))
+
+
+def _column(analysis: Analysis, length: Callable[[float], str]) -> dict[str, str]:
+    unit = stress_unit(analysis.young)
+    moduli = (analysis.density or 1) * analysis.young_modulus(np.eye(3))
+    rows = {
+        f"Modulus {axis}, {unit}".strip(", "): _rounded(modulus)
+        for axis, modulus in zip("XYZ", moduli, strict=True)
+    }
+    if analysis.thickness:
+        rows |= {"Density": f"{100 * analysis.density:.3g} %", "Wall": length(analysis.thickness)}
+    return rows
+
+
+def _failure_row(strength: Strength | None, run: Record | None) -> list[str]:
+    """The label, the input's load and the result's; nothing if the result's is not known."""
+    costs = read_costs(run["costs"]) if run and run.get("costs") else None
+    pair = None
+    if costs and costs.first_yield and costs.buckling and costs.yield_strength:
+        pair = [_rounded(load) for load in np.minimum(costs.first_yield, costs.buckling)]
+        pair = ["~" * costs.is_estimate + load for load in pair]
+    if strength is None:
+        return ["Fails at", *pair] if pair else []
+    size, label = (
+        load_size(strength.stress),
+        "Fails at" if strength.yield_strength else "Buckles at",
+    )
+    same = costs and pair and costs.stress and np.allclose(costs.stress, strength.stress / size)
+    return [label, pair[0] if pair and same else "-", _rounded(strength.factor * size)]
+
+
+def headline_rows(
+    analysis: Analysis,
+    strength: Strength | None = None,
+    before: Analysis | None = None,
+    run: Record | None = None,
+    length: Callable[[float], str] = number,
+) -> list[tuple[str, ...]]:
+    """Each is a label, the value ``before`` the ``run`` if that is given, and the value."""
+    now, earlier = _column(analysis, length), _column(before, length) if before else {}
+    rows = [(label, earlier.get(label, "-"), value) for label, value in now.items()]
+    if failure := _failure_row(strength, run if before else None):
+        label = f"{failure[0]}, {stress_unit(analysis.young)}".strip(", ")
+        rows.insert(3, (label, failure[1], failure[2]))
+    return [row if before else (row[0], row[2]) for row in rows]
+
+
+def headline(analysis: Analysis, length: Callable[[float], str] = number) -> str:
+    """The same in one line."""
+    rows = "; ".join(f"{label}: {value}" for label, value in _column(analysis, length).items())
+    return rows if analysis.thickness else f"{rows}. {NO_WALL}"
+
+
+def block_verdict(
+    strength: Strength, size: Floats, cell: Floats, millimetres: float
+) -> Record | None:
+    """Whether a bare block of this ``size`` holds the load, as ``holds`` and ``text``.
+
+    It is known only for a push or a pull along an axis, on a solid with a yield strength.
+    """
+    (axis, *others), factor = np.flatnonzero(strength.stress), strength.factor
+    if others or axis > 2 or strength.yield_factor is None:
+        return None
+    factor *= 1 - block_softening(size, cell, axis)
+    load = load_name(strength.stress)
+    if stress_unit(strength.young):
+        newtons = abs(strength.stress[axis]) * np.prod(np.delete(size, axis) * millimetres)
+        load += f" of {_rounded(newtons)} N"
+    verb = "holds" if factor >= 1 else "does not hold"
+    text = (
+        f"The block {verb} its {load}. Its safety factor is about {factor:.2g}, for a perfect "
+        "print and with an allowance for its cut faces."
+    )
+    return {"holds": bool(factor >= 1), "text": text}
