@@ -6,6 +6,7 @@ import sys
 from .measure import misses, yardstick
 
 NAMES = (
+    "starting",
     "accuracy",
     "analysis",
     "strength",
@@ -14,7 +15,7 @@ NAMES = (
     "requirements",
     "saddles",
     "scaling",
-    "responsiveness",
+    "window",
     "lattice",
     "shapes",
     "parts",

@@ -5,7 +5,7 @@ from functools import partial
 from shellads import solver
 from shellads.solver.surface.remesh import curvature_sizes, remesh
 
-from .measure import check, in_fresh_process, seconds, yardstick
+from .measure import check, in_fresh_process, in_yardsticks
 
 
 def edge_for(vertices: int) -> float:
@@ -25,9 +25,12 @@ def _homogenize(surface: solver.PeriodicSurface) -> None:
 def run() -> None:
     for vertices, most in ((5_000, 0.4), (20_000, 2)):
         surface = solver.generate(edge_length=edge_for(vertices), perturbation=0.2)
-        name, cost = f"{len(surface.vertices):,} vertices", seconds(partial(_homogenize, surface))
-        check(f"homogenize, {name} (yardsticks)", cost / yardstick(), most=most)
-        remeshing = seconds(partial(_remesh, surface, edge_for(vertices)))
+        name, cost = (
+            f"{len(surface.vertices):,} vertices",
+            in_yardsticks(partial(_homogenize, surface)),
+        )
+        check(f"homogenize, {name} (yardsticks)", cost, most=most)
+        remeshing = in_yardsticks(partial(_remesh, surface, edge_for(vertices)))
         check(f"remesh / homogenize, {name}", remeshing / cost, most=1)
     surface = solver.generate(edge_length=edge_for(200_000))
     taken, peak, _ = in_fresh_process(solver.homogenize, surface)

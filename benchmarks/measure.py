@@ -27,11 +27,20 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 
 @cache
-def yardstick() -> float:
-    """The seconds that a fixed sparse factorization takes: a unit that carries between machines."""
+def _grid() -> sparse.csc_matrix:
     line = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(300, 300))
-    grid = sparse.kronsum(line, line).tocsc()
-    return seconds(lambda: splu(grid))
+    return sparse.kronsum(line, line).tocsc()
+
+
+def yardstick(repeats: int = 5) -> float:
+    """The seconds that a fixed sparse factorization takes: a unit that carries between machines."""
+    grid = _grid()
+    return seconds(lambda: splu(grid), repeats)
+
+
+def in_yardsticks(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median time. A shared machine changes speed, so each run has a yardstick beside it."""
+    return statistics.median(seconds(work, 1) / yardstick(1) for _ in range(repeats))
 
 
 def keep_to_one_core() -> None:

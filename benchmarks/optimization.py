@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 from shellads import solver
@@ -9,7 +10,7 @@ from shellads.solver.design.objectives import Objective
 from shellads.solver.elasticity.material import Material
 from shellads.solver.surface.remesh import refine
 
-from .measure import check, yardstick
+from .measure import check, in_yardsticks
 
 DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
@@ -19,28 +20,31 @@ def fair_value(surface: solver.PeriodicSurface, objective: str) -> float:
     return Objective(objective)(solver.homogenize(refine(surface), 0.02, model="shell").tensor)[0]
 
 
-def _compare(entry: dict[str, Any]) -> None:
+def _compare(entry: dict[str, Any]) -> float:
+    """Return the speed-up of the whole run."""
     objective, states = entry["objective"], list[solver.Optimization]()
-    name, theirs = f"{entry['case']} {objective}", entry["yardsticks"] * yardstick()
-    out = solver.optimize(
-        solver.load(DATA / f"{entry['case']}.obj"), objective, progress=states.append
-    )
+    name, surface = f"{entry['case']} {objective}", solver.load(DATA / f"{entry['case']}.obj")
+    out = solver.optimize(surface, objective, progress=states.append)
+    taken = in_yardsticks(lambda: solver.optimize(surface, objective), 3)
     fair = fair_value(out.surface, objective)
     ahead = (
-        state.history[-1].seconds
+        taken * state.history[-1].seconds / out.history[-1].seconds
         for state in states
         if state.value >= entry["final"]
         and fair_value(state.surface, objective) >= entry["final_at_0.02"]
     )
-    taken = out.history[-1].seconds
     check(f"{name}: C_A", out.value, least=entry["final"])
     check(f"{name}: fair measure", fair, least=entry["final_at_0.02"])
     if objective == "bulk":
         check(f"{name}: share of the bound", fair / Material().bulk_bound, least=0.995)
-    check(f"{name}: speed-up to pass both", theirs / next(ahead, float("inf")), least=50)
-    check(f"{name}: speed-up of the run, {taken:.1f} s", theirs / taken, least=50)
+    theirs = entry["yardsticks"]
+    check(f"{name}: speed-up to pass both", theirs / next(ahead, float("inf")), least=100)
+    check(f"{name}: speed-up of the run", theirs / taken, least=100)
+    return theirs / taken
 
 
 def run() -> None:
-    for entry in json.loads((DATA / "reference.json").read_text())["optimization"]:
-        _compare(entry)
+    entries = json.loads((DATA / "reference.json").read_text())["optimization"]
+    check(
+        "geometric mean of the runs' speed-ups", geometric_mean(map(_compare, entries)), least=300
+    )

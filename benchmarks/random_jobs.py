@@ -1,7 +1,5 @@
 """Two hundred seeded random jobs with requirements. Each verdict is checked from outside."""
 
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,14 +7,12 @@ import numpy as np
 from shellads import solver
 from shellads.solver.design.judging import Assessment
 from shellads.solver.design.requirements import read_requirements
-from shellads.solver.surface.intersections import crossing_faces
 
-from .measure import check
+from .faults import count_faults, mesh_fault
 
 FAMILIES = ("p", "gyroid", "p", "gyroid", "d", "iwp")
 OBJECTIVES = ("Y001", "Y111", "Y110", "c33", "bulk", "dev", "softest", "k100", "-overhang")
 STRENGTHS = ("strength{push z}", "buckling{pressure}", "yield{shear xy}")
-FAULTS = ("crashed", "broken", "self-intersecting", "wrongly met", "merged", "in pieces")
 
 
 def random_job(seed: int) -> tuple[solver.PeriodicSurface, str, dict[str, Any]]:
@@ -63,12 +59,8 @@ def _values(surface: solver.PeriodicSurface, settings: dict[str, Any]) -> list[f
 
 
 def _fault(out: solver.Optimization, settings: dict[str, Any]) -> str:
-    try:
-        solver.from_mesh(*out.surface.to_mesh(), out.surface.cell).check()
-    except solver.InputError:
-        return "broken"
-    if len(crossing_faces(out.surface)):
-        return "self-intersecting"
+    if fault := mesh_fault(out.surface):
+        return fault
     for wanted, value in zip(out.requirements, _values(out.surface, settings), strict=True):
         excess = value / wanted.limit - 1
         holds = {">=": excess > -1e-9, "<=": excess < 1e-9, "=": abs(excess) < 0.01}
@@ -96,8 +88,4 @@ def verdict(seed: int) -> str:
 
 
 def run() -> None:
-    with ProcessPoolExecutor() as pool:  # nothing is timed here, so every core may work
-        counts = Counter(pool.map(verdict, range(200)))
-    print(dict(counts))
-    for fault in FAULTS:
-        check(fault, counts[fault], most=0)
+    count_faults(verdict, 200, ["wrongly met", "merged", "in pieces"])

@@ -1,14 +1,10 @@
 """One hundred seeded random inputs, with default settings."""
 
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-
 import numpy as np
 
 from shellads import solver
-from shellads.solver.surface.intersections import crossing_faces
 
-from .measure import check
+from .faults import count_faults, mesh_fault
 
 FAMILIES = ("p", "gyroid", "d", "iwp")
 OBJECTIVES = (
@@ -23,7 +19,6 @@ OBJECTIVES = (
     "S{1,-2,1,0,2,0}",
     "npr",
 )
-FAULTS = ("crashed", "broken", "self-intersecting", "worse than the input")
 
 
 def random_case(seed: int) -> tuple[solver.PeriodicSurface, str]:
@@ -41,20 +36,12 @@ def verdict(seed: int) -> str:
     except Exception as error:
         print(f"seed {seed}: {error!r}")
         return "crashed"
-    try:
-        solver.from_mesh(*out.surface.to_mesh(), out.surface.cell).check()
-    except solver.InputError:
-        return "broken"
-    if len(crossing_faces(out.surface)):
-        return "self-intersecting"
+    if fault := mesh_fault(out.surface):
+        return fault
     if out.value <= out.history[0].value:
         return "worse than the input" if out.value < out.history[0].value else "unchanged"
     return out.stop_reason.partition(":")[0].replace("failed", "crashed")
 
 
 def run() -> None:
-    with ProcessPoolExecutor() as pool:  # nothing is timed here, so every core may work
-        counts = Counter(pool.map(verdict, range(100)))
-    print(dict(counts))
-    for fault in FAULTS:
-        check(fault, counts[fault], most=0)
+    count_faults(verdict, 100, ["worse than the input"])

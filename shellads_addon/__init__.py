@@ -4,7 +4,6 @@ import atexit
 
 import bpy
 
-from ..solver import worker
 from . import (
     command,
     families,
@@ -19,6 +18,7 @@ from . import (
     settings,
     study,
 )
+from .core import worker
 
 CLASSES = (
     *settings.CLASSES,
@@ -51,7 +51,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    if not CLASSES[0].is_registered:
+    if not settings.ShellADSSettings.is_registered:
         return
     atexit.unregister(unregister)
     running.reset()

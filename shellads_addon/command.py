@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..solver.cli import main
+from .core import main
 
 _handles: list[object] = []
 

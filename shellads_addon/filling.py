@@ -3,8 +3,7 @@
 import bmesh
 import numpy as np
 
-from ..solver.arrays import Floats, Ints, norm
-from ..solver.errors import TopologyError
+from .core import Floats, Ints, TopologyError, norm
 
 
 def _remesh(mesh: bmesh.types.BMesh) -> None:

@@ -6,8 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..solver.arrays import Floats
-from ..solver.records import Record
+from .core import Floats, Record
 from .meshes import read_polygons
 from .settings.material import chosen_material
 from .transforms import scale_of

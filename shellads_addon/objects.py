@@ -11,15 +11,20 @@ import numpy as np
 from bpy.types import ID, Context, Object
 from scipy.spatial import cKDTree
 
-from ..solver.arrays import Floats
-from ..solver.errors import ClosedSolidError, InputError, TopologyError
-from ..solver.records import Record
-from ..solver.surface.inputs import as_indices, as_points
-from ..solver.surface.intake.pipeline import from_polygons
-from ..solver.surface.intake.polygons import require_size
-from ..solver.surface.intake.tile import cut_tile
-from ..solver.surface.periodic import PeriodicSurface
 from . import results
+from .core import (
+    ClosedSolidError,
+    Floats,
+    InputError,
+    PeriodicSurface,
+    Record,
+    TopologyError,
+    as_indices,
+    as_points,
+    cut_tile,
+    from_polygons,
+    require_size,
+)
 from .meshes import Polygons, column, read_polygons, triangles, write_polygons
 from .shapes import evaluating
 from .transforms import require_upright, scale_of

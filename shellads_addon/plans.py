@@ -7,14 +7,19 @@ import numpy as np
 from bpy.types import Context, Object, Operator
 from mathutils import Matrix
 
-from ..solver.arrays import Floats
-from ..solver.errors import InputError
-from ..solver.lattice.build import Plan
-from ..solver.lattice.grading import Designed, Grade, Painted
-from ..solver.records import designed_record, read_designed
-from ..solver.solids.solid import Solid
-from ..solver.surface.periodic import PeriodicSurface
 from . import results, shapes
+from .core import (
+    Designed,
+    Floats,
+    Grade,
+    InputError,
+    Painted,
+    PeriodicSurface,
+    Plan,
+    Solid,
+    designed_record,
+    read_designed,
+)
 from .freshness import mesh_digest
 from .settings.keywords import chosen, is_given
 from .settings.lattice import LATTICE

@@ -10,13 +10,20 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..solver.design.loop import STOPPED, optimize_steps
-from ..solver.design.remote import RemoteSteps
-from ..solver.design.settings import Earlier
-from ..solver.design.states import Optimization
-from ..solver.records import Record, analysis_record, read_costs, run_record
-from ..solver.surface.periodic import PeriodicSurface
 from . import freshness, modal, results
+from .core import (
+    STOPPED,
+    Earlier,
+    Optimization,
+    PeriodicSurface,
+    Record,
+    RemoteSteps,
+    analysis_record,
+    optimize_steps,
+    progress_line,
+    read_costs,
+    run_record,
+)
 from .filling import bmesh_cap
 from .objects import find, object_mode, writable, write_mesh
 from .settings.load import chosen_load
@@ -104,6 +111,10 @@ class Run:
     @property
     def is_concluding(self) -> bool:
         return self._steps.is_concluding
+
+    @property
+    def doing(self) -> str:
+        return self._steps.doing or (progress_line(self.state) if self.state else "starting")
 
     def wind_up(self) -> None:
         """Search no further, but go on to the accurate analysis of the best shape."""

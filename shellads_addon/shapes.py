@@ -9,10 +9,7 @@ import numpy as np
 from bpy.types import Context, Mesh, Object
 from mathutils import Matrix
 
-from ..solver.arrays import Floats, Ints, Mask, transformed
-from ..solver.errors import InputError
-from ..solver.solids.solid import Solid
-from ..solver.surface.intake.polygons import require_size
+from .core import Floats, InputError, Ints, Mask, Solid, require_size, transformed
 from .meshes import column
 
 MESHABLE = ("MESH", "CURVE", "SURFACE", "META", "FONT")

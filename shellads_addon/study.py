@@ -9,15 +9,19 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from ..solver.arrays import Job
-from ..solver.elasticity.analysis import Analysis
-from ..solver.elasticity.homogenize import homogenize_steps
-from ..solver.failure.loads import read_stress
-from ..solver.failure.result import Strength
-from ..solver.failure.strength import strength_steps
-from ..solver.records import Record, read_analysis, strength_record
-from ..solver.surface.periodic import PeriodicSurface
 from . import freshness, results
+from .core import (
+    Analysis,
+    Job,
+    PeriodicSurface,
+    Record,
+    Strength,
+    homogenize_steps,
+    read_analysis,
+    read_stress,
+    strength_record,
+    strength_steps,
+)
 from .settings.load import chosen_load
 from .settings.material import chosen_material
 

@@ -4,8 +4,7 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ..solver.arrays import Floats
-from ..solver.errors import InputError
+from .core import Floats, InputError
 
 
 def scale_of(obj: Object) -> Floats:

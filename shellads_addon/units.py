@@ -13,6 +13,8 @@ def length_text(length: float) -> str:
     settings = bpy.context.scene.unit_settings
     if settings.system == "NONE":
         return f"{length:.3g}"
+    if settings.system == "METRIC" and settings.length_unit == "MILLIMETERS":
+        return f"{float(f'{length * millimetres():.3g}'):g} mm"
     return bpy.utils.units.to_string(
         settings.system, "LENGTH", length * settings.scale_length, precision=3
     )

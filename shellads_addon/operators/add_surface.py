@@ -7,11 +7,8 @@ import numpy as np
 from bpy.props import StringProperty
 from bpy.types import Context, Object, Operator
 
-from ...solver.arrays import Job
-from ...solver.surface.library import FAMILIES, generate
-from ...solver.surface.library.families import find_family
-from ...solver.worker import in_one_step
 from .. import viewport
+from ..core import FAMILIES, Job, find_family, generate, in_one_step
 from ..objects import new_object, write_surface
 from ..settings.keywords import chosen, is_given, keywords
 from ..settings.surface import SURFACE

@@ -4,11 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Object
 
-from ...solver.arrays import Job
-from ...solver.errors import InputError
-from ...solver.failure.strength import NEEDS_A_WALL
-from ...solver.views import verdict
-from ...solver.views.headlines import headline
+from ..core import NEEDS_A_WALL, InputError, Job, headline, verdict
 from ..settings.keywords import CELL, chosen, given_cell, is_given, keywords
 from ..settings.load import LOAD, chosen_load
 from ..settings.material import MATERIAL, MODULUS, SOLID, WALL, chosen_material

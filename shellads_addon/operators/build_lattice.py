@@ -6,13 +6,18 @@ from bpy.props import BoolProperty
 from bpy.types import Context, Object
 from mathutils import Matrix
 
-from ...solver.arrays import Job
-from ...solver.errors import InputError
-from ...solver.lattice.build import Plan, build_steps
-from ...solver.records import Record, lattice_record, read_strength
-from ...solver.views.headlines import block_verdict
-from ...solver.views.summary import part_figures
 from .. import modal, results, shapes, units, viewport
+from ..core import (
+    InputError,
+    Job,
+    Plan,
+    Record,
+    block_verdict,
+    build_steps,
+    lattice_record,
+    part_figures,
+    read_strength,
+)
 from ..meshes import triangles, write_polygons
 from ..objects import find, new_object
 from ..plans import chosen_shape, chosen_surface, read_plan

@@ -9,17 +9,20 @@ import numpy as np
 from bpy.props import EnumProperty
 from bpy.types import Context, Object
 
-from ...solver.arrays import Job
-from ...solver.errors import InputError
-from ...solver.exports import save_deck
-from ...solver.exports.parts import save_solid
-from ...solver.exports.tensors import write_tensor
-from ...solver.records import analysis_record, read_analysis
-from ...solver.solids.solid import Solid
-from ...solver.surface.saving import save
-from ...solver.views.report import write_report
-from ...solver.worker import in_one_step
 from .. import results, units
+from ..core import (
+    InputError,
+    Job,
+    Solid,
+    analysis_record,
+    in_one_step,
+    read_analysis,
+    save,
+    save_deck,
+    save_solid,
+    write_report,
+    write_tensor,
+)
 from ..meshes import column
 from ..objects import find
 from ..settings.keywords import CHECK_EXISTING, FILEPATH, is_given, keywords
@@ -102,10 +105,11 @@ class SHELLADS_OT_export(SavingOperator):
     def _study_for(self, context: Context, obj: Object, kind: str) -> Study:
         """A report has the strength that is on show, or else that for the sidebar's load."""
         sidebar, stored = context.scene.shellads, results.read(obj).get("strength")
-        surface, load = self.read_surface(context, obj), {}
-        if kind == "HTML" and (stored or sidebar.load != "none"):
-            load = stored and sidebar.load == "none" and stored.get("load")
-            load = load or chosen_load(None, sidebar)
+        surface, load = self.read_surface(context, obj), dict[str, Any]()
+        if kind == "HTML" and sidebar.load != "none":
+            load = chosen_load(None, sidebar)
+        elif kind == "HTML" and stored:
+            load = stored.get("load") or chosen_load(None, sidebar)
         if is_given(self, *MATERIAL):
             return Study(obj, surface, chosen_material(self, sidebar), load)
         return Study.current(obj, surface, load)
@@ -119,7 +123,13 @@ class SHELLADS_OT_export(SavingOperator):
             found = study.analysis
             if kind == "HTML":
                 same = run and before and results.are_comparable(before, analysis_record(found))
-                shown = surface, found, read_analysis(before) if same else None, run, study.strength
+                shown = (
+                    surface,
+                    found,
+                    read_analysis(before) if before and same else None,
+                    run,
+                    study.strength,
+                )
                 yield from self._writing(write_report, path, name, *shown)
             elif kind == "DECK":
                 wall = found.thickness * size, found.young, found.poisson

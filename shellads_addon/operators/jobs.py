@@ -14,13 +14,21 @@ import bpy
 import numpy as np
 from bpy.types import Context, Event, Object
 
-from ...solver.arrays import Floats, Job, T, finish
-from ...solver.errors import InputError, ShellADSError
-from ...solver.files import remove_unfinished, require_writable
-from ...solver.surface.intake.pipeline import from_polygons
-from ...solver.surface.periodic import PeriodicSurface
-from ...solver.worker import apart, in_one_step
 from .. import modal, objects
+from ..core import (
+    Floats,
+    InputError,
+    Job,
+    PeriodicSurface,
+    ShellADSError,
+    T,
+    apart,
+    finish,
+    from_polygons,
+    in_one_step,
+    remove_unfinished,
+    require_writable,
+)
 from ..objects import find, object_mode
 from ..settings.keywords import is_given
 from .base import AddingOperator, ObjectOperator

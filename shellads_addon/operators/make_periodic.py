@@ -2,8 +2,8 @@
 
 from bpy.types import Context, Object
 
-from ...solver.arrays import Job
 from .. import results
+from ..core import Job
 from ..objects import writable, write_surface
 from ..settings.keywords import CELL, given_cell
 from .jobs import JobOperator, nothing_more

@@ -7,18 +7,14 @@ import traceback
 import bpy
 from bpy.types import Context, Event, Operator
 
-from ...solver.arrays import Job
-from ...solver.design.remote import CONCLUDING
-from ...solver.errors import ShellADSError
-from ...solver.views.outcome import outcome_line, progress_line
-from ...solver.worker import in_one_step
 from .. import modal, running
+from ..core import Job, ShellADSError, outcome_line, progress_line
 from ..settings.keywords import CELL, chosen, given_cell, keywords
 from ..settings.material import MATERIAL, YIELD, chosen_material
 from ..settings.objective import REQUIRE, TEXT, chosen_demands, chosen_objective
 from ..settings.options import SEARCH
 from ..settings.target import TARGET
-from .jobs import JobOperator
+from .jobs import JobOperator, nothing_more
 
 
 @keywords(TEXT | REQUIRE | TARGET | MATERIAL | YIELD | SEARCH)
@@ -58,7 +54,7 @@ class SHELLADS_OT_optimize(JobOperator):
     def begin(self, context: Context) -> Job[None]:
         """From here on ``modal`` drives the run, since Esc keeps its result."""
         self._run = running.current = self._start(context)
-        return in_one_step("analyzing the input", lambda: None)
+        return nothing_more()
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if context.active_object.mode != "OBJECT" and not bpy.app.background:
@@ -68,11 +64,10 @@ class SHELLADS_OT_optimize(JobOperator):
     def _advance(self, run: running.Run) -> None:
         deadline = time.perf_counter() + modal.TIME_SLICE
         while time.perf_counter() < deadline:
-            if run.advance() and run.state:
-                self._session.say(progress_line(run.state))
-                return
-            if run.is_concluding and self._session.doing != CONCLUDING:
-                self._session.say(CONCLUDING)
+            if run.advance():
+                break
+        if run.doing != self._session.doing:
+            self._session.say(run.doing)
 
     def _fail(self, run: running.Run, error: Exception) -> set[str]:
         """Whatever went wrong, the best shape so far is worth keeping."""

@@ -3,14 +3,18 @@
 from bpy.props import BoolProperty
 from bpy.types import Context, Object, Operator, PropertyGroup
 
-from ...solver.arrays import Job
-from ...solver.design.objectives import TENSOR, Objective
-from ...solver.design.target import miss
-from ...solver.errors import InputError
-from ...solver.failure.strength import NEEDS_A_WALL
-from ...solver.views.catalogue import OF_STRENGTH, placed_picture
-from ...solver.worker import in_one_step
 from .. import modal
+from ..core import (
+    NEEDS_A_WALL,
+    OF_STRENGTH,
+    TENSOR,
+    InputError,
+    Job,
+    Objective,
+    in_one_step,
+    miss,
+    placed_picture,
+)
 from ..meshes import paint, triangles, write_polygons
 from ..objects import twin_object
 from ..overlay import gallery

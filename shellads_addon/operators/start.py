@@ -4,9 +4,8 @@ import numpy as np
 from bpy.props import BoolProperty
 from bpy.types import Context, Object, PropertyGroup
 
-from ...solver.arrays import Job
-from ...solver.walls.offset import offset_density
 from .. import units, viewport
+from ..core import Job, offset_density
 from ..settings.keywords import is_given
 from .add_surface import Generating
 from .jobs import call

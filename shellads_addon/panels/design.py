@@ -2,11 +2,17 @@
 
 from bpy.types import Context, Object, Panel, UILayout
 
-from ...solver.records import Record, read_analysis, read_strength
-from ...solver.views import outcome, verdict
-from ...solver.views.headlines import NO_WALL, headline_rows
-from ...solver.views.summary import part_figures
 from .. import freshness, modal, results, running
+from ..core import (
+    NO_WALL,
+    Record,
+    headline_rows,
+    outcome,
+    part_figures,
+    read_analysis,
+    read_strength,
+    verdict,
+)
 from ..settings.load import chosen_load
 from ..settings.objective import chosen_demands, chosen_objective
 from ..units import length_text

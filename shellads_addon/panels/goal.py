@@ -2,8 +2,7 @@
 
 from bpy.types import Context, PropertyGroup, UILayout
 
-from ...solver.design.spelling import FAILURES
-from ...solver.records import Record
+from ..core import FAILURES, Record
 from ..settings.objective import DIRECTED, STRAIN_LABELS, terms
 from .load import load_fields
 from .widgets import paragraph, strain_fields, verdict_icon

@@ -2,10 +2,8 @@
 
 from bpy.types import Context, Panel, UILayout
 
-from ...solver.records import Record
-from ...solver.views import outcome
-from ...solver.views.summary import number
 from .. import results, running
+from ..core import Record, number, outcome
 from .design import optimize_label
 from .goal import goal_fields
 from .widgets import (

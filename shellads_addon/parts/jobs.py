@@ -6,19 +6,26 @@ import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context, Object
 
-from ...solver.arrays import Job, transformed
-from ...solver.elasticity.material import Material
-from ...solver.errors import InputError
-from ...solver.exports.part_decks import part_deck_steps
-from ...solver.lattice.grading import Designed
-from ...solver.parts.analysis import analysis_steps
-from ...solver.parts.grade import grading_steps
-from ...solver.parts.job import ALL_SKIN, PartJob
-from ...solver.parts.redesign import USUAL, redesign_steps
-from ...solver.parts.result import Glimpse, PartAnalysis
-from ...solver.records import part_record
-from ...solver.views.loaded_part import glimpse_picture, loaded_figures
 from .. import meshes, modal, results, shapes, units
+from ..core import (
+    ALL_SKIN,
+    USUAL,
+    Designed,
+    Glimpse,
+    InputError,
+    Job,
+    Material,
+    PartAnalysis,
+    PartJob,
+    analysis_steps,
+    glimpse_picture,
+    grading_steps,
+    loaded_figures,
+    part_deck_steps,
+    part_record,
+    redesign_steps,
+    transformed,
+)
 from ..objects import find, new_object, twin_object, write_surface
 from ..operators.base import AddingOperator
 from ..operators.jobs import JobOperator, SavingOperator

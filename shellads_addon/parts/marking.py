@@ -7,9 +7,8 @@ import numpy as np
 from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context, Object
 
-from ...solver.arrays import Mask
-from ...solver.errors import InputError
 from .. import modal, shapes
+from ..core import InputError, Mask
 from ..operators.base import AddingOperator, ObjectOperator
 from ..settings.keywords import keywords
 from ..settings.part import LOAD

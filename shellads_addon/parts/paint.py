@@ -10,11 +10,8 @@ from bpy.types import Context, Object, SpaceView3D
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ...solver.arrays import Floats, frame_round, norm, transformed, unit
-from ...solver.parts.result import PartAnalysis
-from ...solver.views.loaded_part import part_picture
-from ...solver.views.pictures import Picture
 from .. import modal, results, units
+from ..core import Floats, PartAnalysis, Picture, frame_round, norm, part_picture, transformed, unit
 from ..overlay import scene, screen
 from ..overlay.gallery import Exhibit
 from .setup import HELD, is_current, loaded_shape

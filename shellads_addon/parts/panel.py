@@ -2,8 +2,8 @@
 
 from bpy.types import Context, Object, Panel, UILayout
 
-from ...solver.views.loaded_part import loaded_figures
 from .. import modal, results
+from ..core import loaded_figures
 from ..panels.widgets import Folded, fields, main_button, paragraph, paragraphs, progress, table
 from ..units import length_text
 from . import paint

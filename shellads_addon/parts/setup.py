@@ -7,11 +7,8 @@ import numpy as np
 from bpy.types import Context, Object
 from mathutils import Matrix
 
-from ...solver.errors import InputError
-from ...solver.parts.job import Load
-from ...solver.records import Record
-from ...solver.solids.distances import spread_over
 from .. import freshness, results, shapes, units
+from ..core import InputError, Load, Record, spread_over
 from ..meshes import column
 from ..settings.keywords import chosen
 from ..settings.lattice import LATTICE

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.props import BoolProperty, FloatVectorProperty, StringProperty
 from bpy.types import Operator, PropertyGroup
 
-from ...solver.arrays import Floats
+from ..core import Floats
 
 Class = TypeVar("Class", bound=type)
 VECTORS = ("along", "stress", "cells", "repeat", "turn", "shift", "limits")

@@ -12,7 +12,7 @@ from bpy.props import (
 )
 from bpy.types import Object
 
-from ...solver.lattice.skin import SIDES
+from ..core import SIDES
 from ..shapes import can_be_a_shape
 
 LATTICE = {

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntVectorProperty
 from bpy.types import Operator, PropertyGroup
 
-from ...solver.failure.loads import named_stress
+from ..core import named_stress
 from .keywords import chosen, is_given
 from .material import YIELD
 

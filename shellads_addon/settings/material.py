@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 from bpy.types import Operator, PropertyGroup
 
-from ...solver import presets
+from ..core import presets
 from .keywords import chosen, is_given
 
 RELATIVE = presets.Preset("Relative (E = 1)", "", 1, 0.3, 1, 0, 0, "")

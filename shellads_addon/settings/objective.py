@@ -7,10 +7,7 @@ import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
 from bpy.types import Context, Operator, PropertyGroup
 
-from ...solver.design.spelling import FAILURES
-from ...solver.design.target import NEAREST
-from ...solver.elasticity.voigt import LABELS
-from ...solver.failure.loads import AXES
+from ..core import AXES, FAILURES, LABELS, NEAREST
 from .keywords import is_given
 from .load import chosen_stress
 from .target import chosen_target

@@ -10,7 +10,7 @@ from bpy.props import (
 )
 from bpy.types import Context, PropertyGroup
 
-from ...solver.surface.library import FAMILIES
+from ..core import FAMILIES
 from ..families import icon_of
 
 SURFACE = {
@@ -50,11 +50,12 @@ _FAMILIES = [
     ("FORMULA", "Formula", "The zeros of a formula of your own", 0),
 ]
 _NUMBERS = {key: number for key, _, _, number in _FAMILIES}
+_SHORT = {key: label.replace("Fischer-Koch", "F-K") for key, label, _, _ in _FAMILIES}
 
 
 def _pictured(self: PropertyGroup, context: Context) -> list[tuple[str, str, str, int, int]]:
     """Blender does not copy these texts, so they must be ones that outlive the call."""
-    return [(key, label, about, icon_of(key), number) for key, label, about, number in _FAMILIES]
+    return [(key, _SHORT[key], about, icon_of(key), number) for key, _, about, number in _FAMILIES]
 
 
 def _pick(self: PropertyGroup, number: int) -> None:

@@ -4,8 +4,7 @@ import numpy as np
 from bpy.props import BoolProperty, FloatVectorProperty, PointerProperty, StringProperty
 from bpy.types import Object, Operator, PropertyGroup
 
-from ...solver.design.target import MODULI, RATIOS
-from ...solver.errors import InputError
+from ..core import MODULI, RATIOS, InputError
 from .keywords import is_given
 
 TARGET = {

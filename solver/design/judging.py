@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..arrays import Floats, Task, quietly
+from ..arrays import Floats, Job, T, Task
 from ..elasticity import voigt
 from ..elasticity.analysis import Analysis
 from ..elasticity.cell import Relaxed
@@ -64,6 +64,19 @@ def rough_analysis(problem: Problem, shell: Relaxed[Shell]) -> Task[Analysis]:
     return (yield from describe(surface, shell, wall, problem.unit, given.young))
 
 
+def _noted(problem: Problem, job: Job[T]) -> Task[T]:
+    """Run a long job as a task, and keep its latest words in ``problem.doing``."""
+    try:
+        while True:
+            if words := next(job):
+                problem.doing = f"analyzing in full: {words}"
+            yield
+    except StopIteration as stop:
+        return stop.value
+    finally:
+        problem.doing = ""
+
+
 def assess(problem: Problem, surface: PeriodicSurface) -> Task[Assessment]:
     """``surface`` is in the user's units. A design comes back placed for building."""
     given, strengths = problem.settings, {}
@@ -74,16 +87,14 @@ def assess(problem: Problem, surface: PeriodicSurface) -> Task[Assessment]:
         surface = placed.noting(designed_density=surface.designed_density)
         yield
     material = Material(given.young, given.poisson)
-    analysis, solved = yield from quietly(
-        solve_wall(surface, material, "auto", given.thickness, given.density)
-    )
+    stiffness = solve_wall(surface, material, "auto", given.thickness, given.density)
+    analysis, solved = yield from _noted(problem, stiffness)
     for stress in problem.goal.stresses:
         solid = given.thickness, given.young, given.poisson
-        strengths[stress] = yield from quietly(
-            strength_steps(
-                surface, stress, *solid, density=given.density, yield_strength=given.yield_strength
-            )
+        strength = strength_steps(
+            surface, stress, *solid, density=given.density, yield_strength=given.yield_strength
         )
+        strengths[stress] = yield from _noted(problem, strength)
     return Assessment(surface, analysis, solved, strengths)
 
 

@@ -46,11 +46,16 @@ class Steps(Iterator[Optimization | None]):
 
     def __init__(self, problem: Problem) -> None:
         self._log: Log | None = None
-        self._states = self._search(problem)
+        self._problem, self._states = problem, self._search(problem)
         self.is_concluding = False
 
     def __next__(self) -> Optimization | None:
         return next(self._states)
+
+    @property
+    def doing(self) -> str:
+        """In words, if it is not simply iterating."""
+        return self._problem.doing or "summing up the best shape" * self.is_concluding
 
     def stop(self, reason: str = STOPPED) -> None:
         """Search no further. What is left to yield is the accurate analysis of the best shape."""

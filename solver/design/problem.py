@@ -89,7 +89,9 @@ class Goal:
 
 
 class Problem:
-    """The user's problem, scaled."""
+    """The user's problem, scaled. ``doing`` says what a long analysis is at, between iterations."""
+
+    doing = ""
 
     def __init__(
         self,

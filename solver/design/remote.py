@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 from .. import worker
+from ..arrays import finish
 from ..surface.filling import Fill
 from ..surface.periodic import PeriodicSurface
 from .loop import optimize_steps
 from .states import Optimization
 
-CONCLUDING = "analyzing the best shape in full"
 
-
-def _served(surface: PeriodicSurface, objective: str, settings: dict[str, Any]) -> Any:
-    """Yields the states, and ``CONCLUDING`` once."""
+def _served(
+    surface: PeriodicSurface, objective: str, settings: dict[str, Any]
+) -> Generator[Any, None, None]:
+    """At every change, yield the state or None, what the run is doing, and if it is concluding."""
     assert worker.caller is not None
     steps = optimize_steps(surface, objective, fill=worker.caller.ask, **settings)
+    doing, is_stopping = "", False
     for state in steps:
-        yield state
-        if steps.is_concluding or worker.caller.wants_a_stop():
-            break
-    if not steps.is_concluding:
-        steps.stop()
-    if not (state and state.stop_reason):
-        yield CONCLUDING
-        yield from steps
+        if state or steps.doing != doing:
+            doing = steps.doing
+            yield state, doing, steps.is_concluding
+        if not (is_stopping or steps.is_concluding) and worker.caller.wants_a_stop():
+            steps.stop()
+            is_stopping = True
 
 
 class RemoteSteps(Iterator[Optimization | None]):
@@ -36,17 +36,16 @@ class RemoteSteps(Iterator[Optimization | None]):
         self, surface: PeriodicSurface, objective: str, *, fill: Fill, **settings: Any
     ) -> None:
         self._news = worker.apart(_served, surface, objective, settings, answer=fill)
-        self.is_concluding = False
+        self.doing, self.is_concluding = "", False
 
     def __next__(self) -> Optimization | None:
-        news = next(self._news)
-        if news == CONCLUDING:
-            self.is_concluding = True
+        if (news := next(self._news)) is None:
             return None
-        if news and news.stop_reason:
-            for _ in self._news:  # the job's end follows at once, and the worker is free again
-                pass
-        return news
+        state, self.doing, is_concluding = news
+        self.is_concluding |= is_concluding
+        if state and state.stop_reason:
+            finish(self._news)  # the job's end follows at once, and frees the worker
+        return state
 
     def stop(self) -> None:
         self.is_concluding = True

@@ -60,7 +60,7 @@ def _fewest_between(edges: Ints, low: Mask, middle: Mask, high: Mask) -> Ints:
     tails = np.where(middle, count + numbers, np.where(low, source, -1))[edges.ravel()]
     heads = np.where(middle, numbers, np.where(high, sink, -1))[edges[:, ::-1].ravel()]
     kept = (np.minimum(tails, heads) >= 0) & (np.minimum(tails, heads) < source)
-    capacities = np.repeat(np.int32([1, 2]), [count, kept.sum()])
+    capacities = np.repeat(np.array([1, 2], np.int32), [count, kept.sum()])
     places = np.append(own, tails[kept]), np.append(count + own, heads[kept])
     network = sparse.csr_matrix((capacities, places), shape=(sink + 1,) * 2)
     spare = network - maximum_flow(network, source, sink).flow

@@ -30,7 +30,9 @@ def _column(analysis: Analysis, length: Callable[[float], str]) -> dict[str, str
         for axis, modulus in zip("XYZ", moduli, strict=True)
     }
     if analysis.thickness:
-        rows |= {"Density": f"{100 * analysis.density:.3g} %", "Wall": length(analysis.thickness)}
+        wall, _, length_unit = length(analysis.thickness).partition(" ")
+        rows["Density, %"] = f"{100 * analysis.density:.3g}"
+        rows[f"Wall, {length_unit}".strip(", ")] = wall
     return rows
 
 

@@ -1,0 +1,60 @@
+"""The rules of docs/architecture.md that a program can check."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+from shellads import solver
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ("surface", "walls", "elasticity", "failure", "design", "solids", "lattice", "parts")
+
+
+def imported(path):
+    """The dotted names, from the repository's top."""
+    package = path.relative_to(ROOT).parent.parts
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            yield ".".join([*base, *filter(None, [node.module])])
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_the_add_on_reaches_the_solver_through_one_file():
+    users = {
+        path.name
+        for path in (ROOT / "shellads_addon").rglob("*.py")
+        if any(name.startswith("solver") for name in imported(path))
+    }
+    assert users == {"core.py"}
+
+
+def test_imports_run_one_way():
+    for place, layer in enumerate(LAYERS):
+        above = (
+            *(f"solver.{name}" for name in LAYERS[place + 1 :]),
+            "solver.views",
+            "bpy",
+            "bmesh",
+        )
+        for path in (ROOT / "solver" / layer).rglob("*.py"):
+            assert not [name for name in imported(path) if name.startswith(above)], path
+
+
+def test_help_loads_no_numerical_library():
+    probe = (
+        "from shellads.solver.cli import main; import sys; main(['--help']); print(*sys.modules)"
+    )
+    said = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout
+    assert "optimize-part" in said and not {"numpy", "scipy"} & set(said.split())
+
+
+def test_the_public_names_are_all_there_on_first_use():
+    probe = "from shellads.solver import *; print(optimize.__name__, Lattice.__name__)"
+    said = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True).stdout
+    assert said.split() == ["optimize", "Lattice"]
+    assert {"homogenize", "strength", "sweep"} <= set(dir(solver)) and not hasattr(
+        solver, "nothing"
+    )
