@@ -4,15 +4,21 @@ VENV ?= .venv
 BPY ?= "bpy==4.5.*; python_version == '3.11'" "bpy>=5.1; python_version == '3.13'"
 RUN = $(VENV)/bin/python
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# The tests make many large arrays, so glibc is told to keep the memory that they free.
+KEEP_MEMORY = MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=1000000000
+TEST = $(ONE_THREAD) $(KEEP_MEMORY) $(RUN) -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: demo test test-gui test-windows lint dist bench reproduce
+.PHONY: demo test test-manual test-gui test-windows lint dist bench reproduce
 
 demo: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) examples/demo.py
 
 test: $(VENV)/ready
 	$(RUN) tools/set_up.py judges
-	$(ONE_THREAD) $(RUN) -m pytest --numprocesses auto --dist worksteal $(ARGS)
+	$(TEST) $(ARGS)
+
+test-manual: $(VENV)/ready
+	$(TEST) tests/manual.py $(ARGS)
 
 test-gui: $(VENV)/ready
 	$(RUN) tools/build_extension.py --platform linux-x64 --out out/gui

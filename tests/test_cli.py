@@ -143,6 +143,7 @@ def test_lattice_takes_skins_drains_and_a_wrap(tmp_path, monkeypatch, capsys):
         assert trimesh.load_mesh("part.stl").volume == pytest.approx(part["volume"], rel=1e-4)
 
 
+@pytest.mark.usefixtures("walls_never_buckle")
 def test_a_part_from_boxes_to_a_graded_file(tmp_path, capsys):
     solver.save(coarse("gyroid", 0), tmp_path / "cell.obj")
     job = (

@@ -1,44 +1,10 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's links lead somewhere, and the functions that it names exist."""
 
 import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
+from importlib import import_module
 
 import pytest
-import trimesh
-
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page, language):
-    return "".join(re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text()))
-
-
-def commands(page):
-    return [
-        shlex.split(line)
-        for line in blocks(page, "sh").splitlines()
-        if line.startswith("shellads ")
-    ]
-
-
-def run(folder, *arguments):
-    result = subprocess.run(
-        [sys.executable, *arguments], cwd=folder, capture_output=True, text=True, timeout=600
-    )
-    assert result.returncode == 0, result.stderr
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "python") or commands(p)], ids=lambda p: p.name
-)
-def test_examples_run(page, tmp_path):
-    run(tmp_path, "-c", blocks(page, "python"))
-    for command in commands(page):
-        run(tmp_path, "-m", *command)
+from manual import PAGES, ROOT
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -50,21 +16,11 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize(
-    ("script", "files"),
-    [
-        ("bracket.py", {"bracket.stl", "bracket.png"}),
-        (
-            "demo.py",
-            {"demo.blend", "optimized.obj", "block.stl", "report.html", "before_after.png"},
-        ),
-        ("print_parts.py", {"block.stl", "filled.stl", "wrapped.stl", "graded.stl", "parts.png"}),
-    ],
-)
-def test_example_scripts_leave_their_files(script, files, tmp_path):
-    run(tmp_path, ROOT / "examples" / script, tmp_path)
-    assert {file.name for file in tmp_path.iterdir()} == files
-    for path in tmp_path.glob("*.stl"):
-        mesh = trimesh.load_mesh(path)
-        assert mesh.is_volume
-        assert script != "bracket.py" or mesh.body_count == 1, "a sealed void is a second body"
+def test_the_table_of_equations_names_real_functions():
+    text = (ROOT / "docs/method.md").read_text().partition("## From the paper to the code")[2]
+    rows = re.findall(r"`([\w.]+)` in `([\w/]+)\.py`", text)
+    assert len(rows) > 20
+    for name, path in rows:
+        found = import_module(f"shellads.solver.{path.replace('/', '.')}")
+        for part in name.split("."):
+            found = getattr(found, part)

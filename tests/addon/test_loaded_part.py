@@ -12,6 +12,7 @@ from shellads import solver
 from shellads.shellads_addon.parts import setup
 
 ops = bpy.ops.shellads
+pytestmark = pytest.mark.usefixtures("walls_never_buckle")
 
 
 def faces_towards(obj, way):

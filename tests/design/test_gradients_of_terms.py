@@ -1,5 +1,7 @@
 """Every term's gradient in the vertices, through the whole chain, against finite differences."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from shapes import coarse
@@ -23,7 +25,7 @@ def aim_for(surface, objective, **settings):
             return np.eye(6) * 0.3 + 0.02 if quantity.kind == "tensor" else np.array([0.1])
 
     problem = Problem(surface, objective, Settings(young=20, yield_strength=1, **settings))
-    strength = type("Found", (), {"wave": np.array([0.3, 0.1, -0.2])})
+    strength = SimpleNamespace(wave=np.array([0.3, 0.1, -0.2]), buckling_factor=1, yield_factor=1)
     found = MadeUp(surface, None, None, dict.fromkeys(problem.goal.stresses, strength))
     aim = Lagrangian(Judge(problem, found))
     aim.calibrate(finish(aim.begin(problem.start, True)), found)

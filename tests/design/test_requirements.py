@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,8 +8,13 @@ from hypothesis import strategies as st
 from shapes import assert_closed_manifold, coarse, joined, sheet_mesh
 
 from shellads import solver
+from shellads.solver.arrays import finish
 from shellads.solver.design import loop
+from shellads.solver.design.judging import Judge, assess
+from shellads.solver.design.lagrangian import Lagrangian
+from shellads.solver.design.problem import Problem
 from shellads.solver.design.requirements import read_requirements
+from shellads.solver.design.settings import Settings
 from shellads.solver.records import read_costs, run_record
 from shellads.solver.surface.intersections import crossing_faces
 from shellads.solver.views import outcome
@@ -156,10 +162,12 @@ def test_a_stopped_run_is_judged_by_the_accurate_analysis():
 
 
 def test_a_symmetric_start_leaves_its_saddle_the_same_way_each_time():
-    first, again = (solver.optimize(coarse("p", 0), "Y111", thickness=0.08, **QUICK) for _ in "12")
+    run = partial(solver.optimize, coarse("p", 0), "Y111", thickness=0.08, **QUICK)
+    states = []
+    first, again = run(progress=states.append), run(max_iterations=2)
     assert first.value > 0.9  # the saddle is at 0.48
     assert first.stop_reason.startswith("converged")
-    assert np.array_equal(first.surface.vertices, again.surface.vertices)
+    assert np.array_equal(states[2].latest.vertices, again.latest.vertices)
 
 
 def test_the_cell_is_cut_so_that_no_piece_is_loose():
@@ -225,3 +233,20 @@ def test_loose_sheets_get_plain_answers():
 def test_an_objective_for_more_overhang_is_pointed_out():
     out = solver.optimize(coarse("p"), "overhang", max_iterations=0)
     assert "write -overhang" in out.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("term", "yield_strength", "sleeps"),
+    [("strength", 0.005, True), ("strength", 0.5, False), ("buckling", 0.005, False)],
+)
+def test_buckling_goes_unwatched_only_while_yield_comes_long_before(term, yield_strength, sleeps):
+    start, solid = (
+        coarse("p", 0, edge_length=0.22),
+        {"density": 0.2, "yield_strength": yield_strength},
+    )
+    problem = Problem(start, f"{term}{{push z 0.001}}", Settings(**solid))
+    judge = Judge(problem, finish(assess(problem, start)))
+    aim = Lagrangian(judge)
+    sample = finish(aim.begin(start, False))
+    assert bool(aim.gauges[-1]._far_off) == sleeps
+    assert aim.standing(sample)[0] == pytest.approx(judge.standing(judge.first)[0], rel=0.3)

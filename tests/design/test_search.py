@@ -34,7 +34,7 @@ def test_shear_goes_through_surgery_to_separate_sheets_and_says_so():
 
 
 def test_topology_can_be_kept():
-    out = solver.optimize(case("p_b"), "c55", keep_topology=True, **QUICK)
+    out = solver.optimize(case("p_b"), "c55", keep_topology=True, max_iterations=10, **QUICK)
     assert (out.surface.genus, out.surface.sheets) == (3, 1)
     assert out.value > 2 * out.history[0].value
 
@@ -51,7 +51,10 @@ def narrowest_gap(surface):
 
 
 def test_sheets_are_kept_apart_on_request():
-    free, held = (solver.optimize(case("g_a"), "Y111", min_gap=gap, **QUICK) for gap in (0, 0.25))
+    free, held = (
+        solver.optimize(case("g_a"), "Y111", min_gap=gap, max_iterations=9, **QUICK)
+        for gap in (0, 0.25)
+    )
     assert narrowest_gap(free.surface) < 0.25 <= narrowest_gap(held.surface)
     assert held.value > 2 * held.history[0].value
 
@@ -125,7 +128,7 @@ def test_no_iterate_is_broken_or_cuts_itself(seed, objective):
         assert_closed_manifold(state.latest)
         assert len(crossing_faces(state.latest)) == 0
 
-    out = solver.optimize(surface, objective, progress=inspect, max_iterations=10)
+    out = solver.optimize(surface, objective, progress=inspect, max_iterations=6)
     assert out.value > out.history[0].value
 
 

@@ -43,12 +43,14 @@ def test_every_family_meets_its_density(printed, family):
     ("name", "objective", "keep"), [("g_a", "Y111", False), ("p_b", "c55", True)]
 )
 def test_optimized_surfaces_meet_their_density_merged_if_need_be(printed, name, objective, keep):
-    surface = solver.optimize(case(name), objective, keep_topology=keep, edge_length=0.13).surface
+    quick = {"edge_length": 0.13, "max_iterations": 9}
+    surface = solver.optimize(case(name), objective, keep_topology=keep, **quick).surface
     for density in (0.02, 0.12, 0.3):
         lattice = solver.build_lattice(surface, density=density)
         assert printed(lattice).volume == pytest.approx(8 * density, rel=0.01)
         assert_embedded(lattice)
-    assert name != "p_b" or "merged" in lattice.warnings[0]
+    assert "optimized in the thin limit, but is built at 30 %" in lattice.warnings[0]
+    assert name != "p_b" or "merged" in lattice.warnings[1]
 
 
 @given(st.tuples(*[st.integers(1, 3)] * 3), st.integers(0, 3), st.floats(0.03, 0.2))

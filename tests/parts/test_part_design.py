@@ -13,6 +13,8 @@ from slicer import as_read
 from shellads import solver
 from shellads.solver.design import terms
 
+pytestmark = pytest.mark.usefixtures("walls_never_buckle")
+
 
 @cache
 def graded():
