@@ -6,9 +6,12 @@ Messages are pairs of a kind and a content.
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import traceback
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
@@ -98,6 +101,15 @@ class _Worker:
 
 
 _worker: _Worker | None = None
+
+
+@cache
+def is_faster_there() -> bool:
+    """Whether this program has brought a BLAS, which then displaces the factorization's own.
+
+    Debian's Blender does, and by default it is the plain one, with a sixth of the speed.
+    """
+    return sys.platform == "linux" and hasattr(ctypes.CDLL(None), "dgemm_")
 
 
 def warm_up() -> _Worker:

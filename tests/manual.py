@@ -1,4 +1,4 @@
-"""The manual's examples run. They are whole designs at full size, so `make test-manual` runs them."""
+"""The manual's examples run. They are whole designs at full size, for `make test-manual`."""
 
 import re
 import shlex

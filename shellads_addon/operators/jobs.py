@@ -28,6 +28,7 @@ from ..core import (
     in_one_step,
     remove_unfinished,
     require_writable,
+    worker,
 )
 from ..objects import find, object_mode
 from ..settings.keywords import is_given
@@ -78,9 +79,13 @@ class JobOperator(ObjectOperator):
     def announce(self, doing: str) -> None:
         self._session.say(doing)
 
+    @property
+    def is_remote(self) -> bool:
+        return self.is_modal or worker.is_faster_there()
+
     def aside(self, steps: Callable[..., Job[T]], *arguments: object) -> Job[T]:
-        """The job ``steps(*arguments)``, in the worker process if Blender is to stay alive."""
-        return apart(steps, *arguments) if self.is_modal else steps(*arguments)
+        """The job ``steps(*arguments)``, in the worker process or here."""
+        return apart(steps, *arguments) if self.is_remote else steps(*arguments)
 
     def _glue(self, *arguments: Any) -> PeriodicSurface:
         _, _, sizes, _, may_need_repair = arguments

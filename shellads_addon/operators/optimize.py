@@ -34,7 +34,7 @@ class SHELLADS_OT_optimize(JobOperator):
         obj, objective = context.active_object, chosen_objective(self, sidebar)
         surface = self.read_surface(context, obj, given_cell(self))
         self.tell("INFO", surface.repairs)
-        return running.Run(obj, surface, objective, settings, self.is_modal)
+        return running.Run(obj, surface, objective, settings, self.is_remote)
 
     def _conclude(self, run: running.Run) -> None:
         if run.state:

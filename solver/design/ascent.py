@@ -94,10 +94,11 @@ class Ascent:
             length *= np.clip(promise / (2 * (promise - gain)), 0.1, 0.1 if trial else 0.5)
         return here, 0 * step.offsets
 
-    def climb(self, memory: Memory, steps: int, least: float) -> Task[Point]:
+    def climb(self, memory: Memory, steps: int, least: float, ends_the_level: bool) -> Task[Point]:
         """Return the last point of the climb at which the surface does not cut itself.
 
-        The climb ends early when its pace falls below ``least``.
+        The climb ends early when its pace falls below ``least``. If that ``ends_the_level`` too,
+        there is no need to learn from its last step.
         """
         here, travel = self.start, self.spacing.travel
         stepper = yield from self.stepper(here, memory)
@@ -111,18 +112,20 @@ class Ascent:
             if not taken.any():
                 memory.forget()
                 break
-            before, stepper = stepper, (yield from self.stepper(here, memory))
-            fall = step.weights @ (before.rows - stepper.rows)
-            if stepper.model:
-                memory.temper(taken, fall, self.aim.scale)
-            else:
-                memory.learn(taken, fall)
             offsets += taken
             self.farthest = float(np.abs(offsets).max())
             path.append(here.surface)
             merits.append(here.merit)
             if len(merits) > 3:
                 self.pace = (here.merit - merits[-3]) / 2
+            if self.pace < least and ends_the_level:
+                break
+            before, stepper = stepper, (yield from self.stepper(here, memory))
+            fall = step.weights @ (before.rows - stepper.rows)
+            if stepper.model:
+                memory.temper(taken, fall, self.aim.scale)
+            else:
+                memory.learn(taken, fall)
             if self.farthest > travel or self.pace < least:
                 break
         yield

@@ -58,13 +58,13 @@ class Climbs:
         yield
         return self.guards.ascent(self.aim, start, travel, level.fine)
 
-    def _limits(self, level: Level) -> tuple[int, float]:
-        """The most steps in a climb, and the least gain of a step that is worth another."""
+    def _limits(self, level: Level) -> tuple[int, float, bool]:
+        """The last three arguments of ``Ascent.climb``."""
         if not level.fine:
-            return STEPS, self.aim.least_gain / 40
+            return STEPS, self.aim.least_gain / 40, False
         if self.aim.problem.goal.is_plain:
-            return 2 * STEPS, self.aim.least_gain / 14
-        return STEPS, self.aim.least_gain / 16
+            return 2 * STEPS, self.aim.least_gain / 12, True
+        return STEPS, self.aim.least_gain / 16, False
 
     def _mark(self, point: Point) -> Mark:
         return Mark(self.aim.standing(point.sample), point.penalty)

@@ -93,7 +93,7 @@ def search(aim: Aim, judge: Judge, first: float) -> Search:
         surface, _ = yield from remesh_safely(aim, problem.start, fine.edge_length, None)
     else:
         surface = yield from refine_safely(aim, best.iterate.surface, fine.edge_length)
-    climbs.memory.shorten(0.2)  # a fine mesh has stiffer ripples
+    climbs.memory.shorten(0.06)  # a fine mesh has stiffer ripples
     best = yield from climbs.run(surface, fine)
     if isinstance(aim, Lagrangian):
         yield from _make_sure(climbs, aim, judge, best, fine)

@@ -133,10 +133,7 @@ class Pattern:
         That is quicker than ordering the unknowns, and it leaves less fill.
         """
         if (order := self._node_order) is None:
-            method = (
-                ordering.nested_dissection if self.size > DISSECTED else ordering.minimum_degree
-            )
-            places = method(self._edges, int(self._edges.max()) + 1)
+            places = ordering.vertex_places(self._edges, self.size > DISSECTED)
             places = np.concatenate([places, places[self._edges].min(axis=1) - 0.5])
             order = np.argsort(places[: len(self._widths)], kind="stable")
         return sparsity.unknowns_of(order, self._widths)

@@ -70,12 +70,9 @@ def _fewest_between(edges: Ints, low: Mask, middle: Mask, high: Mask) -> Ints:
     return np.flatnonzero(middle)[reached[:count] & ~reached[count:source]]
 
 
-@lru_cache(maxsize=1)
-def _dissected(edge_bytes: bytes, count: int) -> Ints:
-    """All pieces of one round are cut at once. The last mesh is remembered, since it is often
-    solved with two kinds of element."""
-    edges = left = np.frombuffer(edge_bytes, np.int64).reshape(-1, 2)
-    rounds = np.zeros(count, np.int64)
+def nested_dissection(edges: Ints, count: int) -> Ints:
+    """A number for each vertex that rises with its place. All pieces of a round are cut at once."""
+    left, rounds = edges, np.zeros(count, np.int64)
     for countdown in range(8, 0, -1):
         pieces = label_groups(count, *left.T)
         if not (large := np.bincount(pieces)[pieces] > count / PIECES).any():
@@ -90,6 +87,12 @@ def _dissected(edge_bytes: bytes, count: int) -> Ints:
     return rounds * count + minimum_degree(np.concatenate([edges, *extra]), count)
 
 
-def nested_dissection(edges: Ints, count: int) -> Ints:
-    """A number for each vertex that rises with its place."""
-    return _dissected(edges.astype(np.int64).tobytes(), count)
+@lru_cache(maxsize=2)
+def _remembered(edge_bytes: bytes, is_large: bool) -> Ints:
+    edges = np.frombuffer(edge_bytes, np.int64).reshape(-1, 2)
+    return (nested_dissection if is_large else minimum_degree)(edges, int(edges.max()) + 1)
+
+
+def vertex_places(edges: Ints, is_large: bool) -> Ints:
+    """The last mesh is remembered, since it is often solved with several kinds of element."""
+    return _remembered(edges.astype(np.int64).tobytes(), is_large)

@@ -7,7 +7,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import NEXT, Floats, Ints, Mask, cross, dot, norm
+from ..arrays import NEXT, Floats, Ints, Mask, cross, dot, norm, unit
+from .geometry import corner_angles
 from .periodic import PeriodicSurface
 
 
@@ -16,7 +17,10 @@ def close_pairs(surface: PeriodicSurface, centres: Floats, radii: Floats) -> tup
     points = surface.wrapped(centres)
     bands = np.minimum(np.log2(radii.max() / np.maximum(radii, 1e-300)).astype(int), 6)
     groups = [np.flatnonzero(bands == band) for band in np.unique(bands)]
-    trees = [cKDTree(points[group], boxsize=surface.cell, balanced_tree=False) for group in groups]
+    trees = [
+        cKDTree(points[group], boxsize=surface.cell, balanced_tree=False, compact_nodes=False)
+        for group in groups
+    ]
     firsts, seconds = [], []
     for a, b in combinations_with_replacement(range(len(groups)), 2):
         reach = radii[groups[a]].max() + radii[groups[b]].max()
@@ -53,12 +57,28 @@ def _pierces(corners: Floats, heights: Floats, target: Floats, normals: Floats) 
     return (crossing & inside).any(axis=1)
 
 
+def _meet_in_a_flat_fan(surface: PeriodicSurface, first: Ints, second: Ints) -> Mask:
+    """Whether two faces share a vertex round which all faces lie side by side, and cannot cross.
+
+    They do if none leans far from the vertex's normal, and their angles are too few for two turns.
+    """
+    angles, topology = corner_angles(surface), surface.topology
+    normals = unit(topology.sum_corners(angles[:, :, None] * surface.face_normals[:, None]))
+    is_flat = topology.sum_corners(angles) < 3 * np.pi
+    is_flat[surface.faces[dot(normals[surface.faces], surface.face_normals[:, None]) < 0.8]] = False
+    ours = np.where(is_flat[surface.faces], surface.faces, -1).T.take(first, axis=1)
+    theirs = surface.faces.T.take(second, axis=1)
+    return (ours[:, None] == theirs).any(axis=(0, 1))
+
+
 def crossing_faces(surface: PeriodicSurface) -> Ints:
     """The pairs of faces that cut through each other, shape (k, 2)."""
     corners, normals = surface.face_corners, surface.face_normals
     centres = corners.mean(axis=1)
     corners = corners - centres[:, None]
     first, second = close_pairs(surface, centres, norm(corners).max(axis=1))
+    left = np.flatnonzero(~_meet_in_a_flat_fan(surface, first, second))
+    first, second = first[left], second[left]
     offset = surface.nearest_image(centres.take(second, axis=0) - centres.take(first, axis=0))
     tolerance = 1e-9 * float(surface.cell.max() + np.abs(centres).max())
 

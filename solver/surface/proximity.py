@@ -79,7 +79,9 @@ def crowded_vertices(surface: PeriodicSurface, reach: float) -> Ints:
     """
     radius, normals = reach / (2 * FACING), vertex_normals(surface)
     cloud = np.concatenate([surface.vertices, surface.face_corners.mean(axis=1)])
-    tree = cKDTree(surface.wrapped(cloud), boxsize=surface.cell, balanced_tree=False)
+    tree = cKDTree(
+        surface.wrapped(cloud), boxsize=surface.cell, balanced_tree=False, compact_nodes=False
+    )
     centres = surface.wrapped(surface.vertices + np.array([[[radius]], [[-radius]]]) * normals)
     apart = tree.query(centres, distance_upper_bound=0.999 * radius)[0]
     return np.flatnonzero(np.isfinite(apart).any(axis=0))
