@@ -81,12 +81,12 @@ class Aim(ABC):
         """Learn from a climb. Return whether the aim is now right, or needs a further one."""
         return True
 
-    def is_unbeatable(self, standing: Floats) -> bool:
+    def is_unbeatable(self, standing: Floats, within: float = 0.02) -> bool:
         """Whether it is near a bound that no shape passes: the bulk modulus has one, and a miss."""
         problem = self.problem
         if [(part.name, part.weight > 0) for part in problem.objective.parts] == [("bulk", True)]:
             bound = problem.objective.parts[0].weight * problem.material.bulk_bound
-            return bool(standing[0] > 0.98 * bound) and problem.goal.is_plain
+            return bool(standing[0] > (1 - within) * bound) and problem.goal.is_plain
         return problem.goal.seeks_target and bool(standing[0] > -0.002)
 
     def is_far_below_reach(self, standing: Floats) -> bool:

@@ -101,6 +101,8 @@ class Ascent:
         there is no need to learn from its last step.
         """
         here, travel = self.start, self.spacing.travel
+        if not steps:
+            return here
         stepper = yield from self.stepper(here, memory)
         path, merits, offsets = [here.surface], [here.merit], np.zeros(len(self.normals))
         for _ in range(steps):

@@ -58,12 +58,13 @@ class Climbs:
         yield
         return self.guards.ascent(self.aim, start, travel, level.fine)
 
-    def _limits(self, level: Level) -> tuple[int, float, bool]:
+    def _limits(self, level: Level, start: Point) -> tuple[int, float, bool]:
         """The last three arguments of ``Ascent.climb``."""
         if not level.fine:
             return STEPS, self.aim.least_gain / 40, False
         if self.aim.problem.goal.is_plain:
-            return 2 * STEPS, self.aim.least_gain / 12, True
+            is_done = not start.penalty and self.aim.is_unbeatable(start.sample.values, 0.0015)
+            return 0 if is_done else 2 * STEPS, self.aim.least_gain / STEPS, True
         return STEPS, self.aim.least_gain / 16, False
 
     def _mark(self, point: Point) -> Mark:
@@ -75,7 +76,7 @@ class Climbs:
         self.progress = progress = Progress(aim, patience=1 if level.fine else 2)
         for number in count(1):
             ascent = yield from self._prepare(surface, level, learnt)
-            climbed = yield from ascent.climb(self.memory, *self._limits(level))
+            climbed = yield from ascent.climb(self.memory, *self._limits(level, ascent.start))
             self._farthest = ascent.farthest
             end = yield from flatten_if_it_pays(ascent, climbed)
             iterate = (yield from aim.iterate(end.sample))._replace(
