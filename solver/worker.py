@@ -68,7 +68,7 @@ def serve(pipe: Connection) -> None:
     """The life of the worker: take a job, and send its news and its end."""
     global caller
     caller = Caller(pipe)
-    import_module(".design.loop", __package__)  # while the user is still choosing
+    import_module(".design.loop", __package__)  # most jobs need most of the solver
     caller.send("ready", None)
     while True:
         try:
@@ -91,7 +91,7 @@ def serve(pipe: Connection) -> None:
 class _Worker:
     def __init__(self) -> None:
         self.pipe, theirs = get_context("spawn").Pipe()
-        self.process, self.is_ready = start_worker(theirs), False
+        self.process, self.is_ready, self.is_busy = start_worker(theirs), False, False
         theirs.close()
 
     def receive(self) -> Generator[None, None, tuple[str, Any]]:
@@ -112,8 +112,8 @@ def is_faster_there() -> bool:
     return sys.platform == "linux" and hasattr(ctypes.CDLL(None), "dgemm_")
 
 
-def warm_up() -> _Worker:
-    """Start the process now, if it is not there, so that the next job need not wait for it."""
+def current() -> _Worker:
+    """It is started if it is not there."""
     global _worker
     if _worker is None or not _worker.process.is_alive():
         _worker = _Worker()
@@ -151,7 +151,10 @@ def apart(
 
     Closing this generator early kills the worker.
     """
-    worker, kind = warm_up(), ""
+    if _worker is not None and _worker.is_busy:  # with a job that was given up, and not closed
+        dismiss()
+    worker = current()
+    worker.is_busy = True
     try:
         if not worker.is_ready:
             yield from worker.receive()
@@ -159,6 +162,7 @@ def apart(
         worker.pipe.send(("job", (steps, arguments)))
         while True:
             kind, content = yield from worker.receive()
+            worker.is_busy = kind not in ("done", "failed")
             if kind == "done":
                 return content
             if kind == "failed":
@@ -170,7 +174,7 @@ def apart(
     except (EOFError, OSError):
         raise SolverError(DIED) from None
     finally:
-        if kind not in ("done", "failed") and worker is _worker:
+        if worker.is_busy and worker is _worker:
             dismiss()
 
 

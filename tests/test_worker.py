@@ -43,9 +43,9 @@ def test_a_stopped_remote_run_ends_with_its_accurate_analysis_and_keeps_the_work
     expected = solver.homogenize(state.surface, density=0.3).young_modulus([0, 0, 1])
     assert (state.stop_reason, state.value) == ("stopped by the user", pytest.approx(expected))
     assert "analyzing in full: solving with solid elements" in doings
-    before = worker.warm_up()
+    before = worker.current()
     assert finish(worker.apart(worker.in_one_step, "adding", sum, [1, 2])) == 3
-    assert worker.warm_up() is before
+    assert worker.current() is before
 
 
 def test_a_refusal_comes_back_whole():
@@ -59,7 +59,7 @@ def test_a_refusal_comes_back_whole():
 def test_a_dead_worker_is_told_of_and_replaced():
     steps = RemoteSteps(coarse(), "Y111", fill=ring_cap, method="paper")
     next(filter(None, steps))
-    worker.warm_up().process.kill()
+    worker.current().process.kill()
     with pytest.raises(solver.SolverError, match="has died"):
         list(steps)
     assert finish(worker.apart(worker.in_one_step, "adding", sum, [1, 2])) == 3
@@ -68,7 +68,7 @@ def test_a_dead_worker_is_told_of_and_replaced():
 def test_closing_a_job_ends_its_process():
     steps = RemoteSteps(coarse(), "Y111", fill=ring_cap, method="paper")
     next(filter(None, steps))
-    process = worker.warm_up().process
+    process = worker.current().process
     steps.close()
     assert process not in multiprocessing.active_children()
 
@@ -80,3 +80,9 @@ def test_what_a_killed_write_leaves_can_be_removed(tmp_path):
         files.remove_unfinished(tmp_path / "a.stl")
         assert list(tmp_path.iterdir()) == [other]
         ours.touch()
+
+
+def test_a_job_that_was_given_up_cannot_answer_for_the_next():
+    abandoned = worker.apart(worker.in_one_step, "adding", sum, [1, 2])
+    next(filter(None, abandoned))
+    assert finish(worker.apart(worker.in_one_step, "adding", sum, [3, 4])) == 7

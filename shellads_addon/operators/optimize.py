@@ -14,7 +14,7 @@ from ..settings.material import MATERIAL, YIELD, chosen_material
 from ..settings.objective import REQUIRE, TEXT, chosen_demands, chosen_objective
 from ..settings.options import SEARCH
 from ..settings.target import TARGET
-from .jobs import JobOperator, nothing_more
+from .jobs import JobOperator
 
 
 @keywords(TEXT | REQUIRE | TARGET | MATERIAL | YIELD | SEARCH)
@@ -52,9 +52,9 @@ class SHELLADS_OT_optimize(JobOperator):
         self._conclude(run)
 
     def begin(self, context: Context) -> Job[None]:
-        """From here on ``modal`` drives the run, since Esc keeps its result."""
+        """This job is never taken to its end: ``modal`` drives the run, since Esc must keep it."""
         self._run = running.current = self._start(context)
-        return nothing_more()
+        return (words for words in [self._run.doing])
 
     def invoke(self, context: Context, event: Event) -> set[str]:
         if context.active_object.mode != "OBJECT" and not bpy.app.background:

@@ -82,13 +82,17 @@ class Outline(NamedTuple):
     placing: Placing
 
 
-def read_outline(plan: Plan, surface: PeriodicSurface) -> Job[Outline]:
+def place_cells(plan: Plan, surface: PeriodicSurface, shape: Shape, axis: Axis) -> Placing:
     """``surface`` is the plan's, or another mesh of it."""
     if plan.shape is None:  # a block starts at the origin
         start = surface.origin
         surface = PeriodicSurface(
             surface.vertices - start, surface.faces, surface.cell, np.zeros(3)
         )
+    return read_placing(surface, shape, plan.turn, plan.shift, plan.wrap, axis)
+
+
+def read_outline(plan: Plan, surface: PeriodicSurface) -> Job[Outline]:
     block = plan.shape is None and box(np.zeros(3), as_counts(plan.repeat) * surface.cell)
     try:
         vertices, faces = block or plan.shape  # type: ignore[misc]
@@ -99,5 +103,4 @@ def read_outline(plan: Plan, surface: PeriodicSurface) -> Job[Outline]:
     given, owners = read_triangles(vertices, faces)
     shape = yield from mend(given)
     axis = read_axis(plan.axis, shape)
-    placing = read_placing(surface, shape, plan.turn, plan.shift, plan.wrap, axis)
-    return Outline(shape, given, owners, axis, placing)
+    return Outline(shape, given, owners, axis, place_cells(plan, surface, shape, axis))

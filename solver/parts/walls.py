@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Job, Mask, label_groups, norm, unit
 from ..elasticity.models import Proportions
 from ..errors import InputError
-from ..lattice.plan import read_outline
+from ..lattice.plan import place_cells
 from ..lattice.sheet import Sheet, spread
 from ..lattice.skin import chosen_faces
 from ..solids.booleans import to_solid
@@ -132,7 +132,7 @@ def wall_shells(job: PartJob, model: Model, shape: Shape) -> Job[tuple[Shells, F
             f"The walls would be {count:,.0f} shells, and the limit is {MOST_SHELLS:,}. Use a "
             "larger cell or a smaller part, or export the homogenized part."
         )
-    placing = (yield from read_outline(plan, surface)).placing
+    placing = place_cells(plan, surface, model.outline.shape, model.outline.axis)
     mesh, normals = _trimmed(spread(placing, shape, shape.depth), shape.depth)
     used, faces = drop_unused(_without_crumbs(mesh), len(mesh.points))
     shells = _with_middles(Solid(mesh.points[used], faces), normals[used])
