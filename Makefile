@@ -8,17 +8,17 @@ ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 KEEP_MEMORY = MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=1000000000
 TEST = $(ONE_THREAD) $(KEEP_MEMORY) $(RUN) -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: demo test test-manual test-gui test-windows lint dist bench reproduce
+.PHONY: demo test test-long test-gui test-windows lint dist bench reproduce
 
 demo: $(VENV)/ready
 	$(ONE_THREAD) $(RUN) examples/demo.py
 
 test: $(VENV)/ready
 	$(RUN) tools/set_up.py judges
-	$(TEST) $(ARGS)
+	$(TEST) -m "not long" $(ARGS)
 
-test-manual: $(VENV)/ready
-	$(TEST) tests/manual.py $(ARGS)
+test-long: $(VENV)/ready
+	$(TEST) -m long $(ARGS)
 
 test-gui: $(VENV)/ready
 	$(RUN) tools/build_extension.py --platform linux-x64 --out out/gui

@@ -4,7 +4,7 @@ import re
 from importlib import import_module
 
 import pytest
-from manual import PAGES, ROOT
+from test_examples import PAGES, ROOT
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

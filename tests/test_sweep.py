@@ -111,6 +111,7 @@ def test_resumes_after_a_kill_and_leaves_no_workers(tmp_path):
     assert [row["error"] for row in table(tmp_path)] == 12 * [""]
 
 
+@pytest.mark.long
 def test_survives_the_death_of_a_local_worker(tmp_path):
     with started("shellads", "sweep", *MANY, "--workers", "2", "--out", tmp_path) as sweep:
         wait_for(lambda: len(records(tmp_path)) >= 2)
@@ -120,6 +121,7 @@ def test_survives_the_death_of_a_local_worker(tmp_path):
     assert [row["error"] for row in table(tmp_path)] == 12 * [""]
 
 
+@pytest.mark.long
 def test_dask_finishes_when_one_of_two_workers_is_killed(tmp_path):
     info, out = tmp_path / "scheduler.json", tmp_path / "out"
     local = [

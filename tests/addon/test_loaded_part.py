@@ -77,6 +77,7 @@ def test_marks_and_densities_are_saved_and_move_with_the_part(tmp_path):
         ops.build_lattice()
 
 
+@pytest.mark.long
 def test_the_optimized_cell_is_a_new_object_that_fills_the_part():
     beam, sidebar = marked_beam()
     old = sidebar.part_surface

@@ -11,6 +11,7 @@ def test_raises_bulk_above_0_30_and_stops_by_its_own_rule():
     assert out.stop_reason.startswith("converged")
 
 
+@pytest.mark.long
 def test_goes_through_surgery():
     out = solver.optimize(case("p_b"), "c55", method="paper", max_iterations=130)
     assert any(step.surgeries for step in out.history)

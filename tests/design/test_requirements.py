@@ -127,6 +127,7 @@ def test_a_target_out_of_reach_reports_its_miss():
     assert f"misses the target by {100 * out.miss:.3g} %" in out.warnings[0]
 
 
+@pytest.mark.long
 def test_the_cost_is_told_and_a_weaker_result_is_warned_of():
     start = coarse("gyroid", 0)
     out = solver.optimize(start, "Y111", density=0.1, max_iterations=6, **QUICK)
@@ -247,6 +248,7 @@ def test_buckling_goes_unwatched_only_while_yield_comes_long_before(term, yield_
     problem = Problem(start, f"{term}{{push z 0.001}}", Settings(**solid))
     judge = Judge(problem, finish(assess(problem, start)))
     aim = Lagrangian(judge)
+    aim.calibrate(finish(aim.begin(start, False)), judge.first)
     sample = finish(aim.begin(start, False))
     assert bool(aim.gauges[-1]._far_off) == sleeps
-    assert aim.standing(sample)[0] == pytest.approx(judge.standing(judge.first)[0], rel=0.3)
+    assert aim.standing(sample)[0] == pytest.approx(judge.standing(judge.first)[0], rel=0.03)

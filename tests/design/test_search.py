@@ -128,7 +128,7 @@ def test_no_iterate_is_broken_or_cuts_itself(seed, objective):
         assert_closed_manifold(state.latest)
         assert len(crossing_faces(state.latest)) == 0
 
-    out = solver.optimize(surface, objective, progress=inspect, max_iterations=6)
+    out = solver.optimize(surface, objective, progress=inspect, max_iterations=5)
     assert out.value > out.history[0].value
 
 

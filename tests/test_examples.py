@@ -1,4 +1,4 @@
-"""The manual's examples run. They are whole designs at full size, for `make test-manual`."""
+"""The manual's examples run. They are whole designs at full size."""
 
 import re
 import shlex
@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import trimesh
 
+pytestmark = pytest.mark.long
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
