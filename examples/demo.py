@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import bpy
-from studio import fit, render
+from studio import fit, render, silenced
 
 import shellads
 
@@ -32,11 +32,12 @@ print("Rendering the picture")
 costs = json.loads(cell.shellads.record)["run"]["costs"]
 before, after = map(min, costs["first_yield"], costs["buckling"])
 block = json.loads(part.shellads.record)["lattice"]
-ops.build_lattice(repeat=(1, 1, 1))
-reshaped = bpy.context.view_layer.objects.active
-bpy.context.view_layer.objects.active = cell
-ops.revert()
-ops.build_lattice(repeat=(1, 1, 1))
+with silenced():  # one cell of each shape, only for the picture
+    ops.build_lattice(repeat=(1, 1, 1))
+    reshaped = bpy.context.active_object
+    bpy.context.view_layer.objects.active = cell
+    ops.revert()
+    ops.build_lattice(repeat=(1, 1, 1))
 subjects = {
     f"A gyroid in nylon\nfails at {before:.1f} MPa": bpy.context.active_object,
     f"Reshaped, at the same mass\nfails at {after:.1f} MPa": reshaped,
@@ -44,4 +45,5 @@ subjects = {
 }
 fit(subjects)
 render(subjects, out / "before_after.png")
+print(f"The gyroid fails at {before:.1f} MPa, and the reshaped lattice at {after:.1f} MPa.")
 print(f"Wrote block.stl, report.html, optimized.obj, demo.blend and before_after.png to {out}")

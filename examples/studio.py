@@ -16,8 +16,8 @@ SPACING, PIXELS = 3.4, 480
 
 
 @contextmanager
-def _silenced() -> Iterator[None]:
-    """Cycles logs every step straight to standard output."""
+def silenced() -> Iterator[None]:
+    """Cycles and the operators log straight to standard output."""
     sys.stdout.flush()
     saved = os.dup(1)
     with open(os.devnull, "w") as nowhere:
@@ -25,6 +25,7 @@ def _silenced() -> Iterator[None]:
     try:
         yield
     finally:
+        sys.stdout.flush()
         os.dup2(saved, 1)
         os.close(saved)
 
@@ -78,7 +79,7 @@ def set_stage(height: float, eye: Vector) -> None:
 
 def shoot(path: Path) -> None:
     bpy.context.scene.render.filepath = str(path.resolve())
-    with _silenced():
+    with silenced():
         bpy.ops.render.render(write_still=True)
 
 
