@@ -58,6 +58,7 @@ def run(
 ) -> subprocess.CompletedProcess[str]:
     """``profile`` is the folder for Blender's preferences and extensions."""
     profile.mkdir(exist_ok=True)
+    CACHE.mkdir(parents=True, exist_ok=True)  # Wine makes its prefix, but not the folders above it
     environment = os.environ | {
         "WINEPREFIX": str(CACHE / "prefix"),
         "WINEDEBUG": "-all",
