@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Job, Mask, label_groups, norm, unit
+from ..arrays import Floats, Ints, Job, Mask, cross, dot, label_groups, norm, unit
 from ..elasticity.models import Proportions
 from ..errors import InputError
 from ..lattice.plan import place_cells
@@ -15,6 +15,7 @@ from ..lattice.skin import chosen_faces
 from ..solids.booleans import to_solid
 from ..solids.distances import Field, Shape
 from ..solids.solid import Solid
+from ..surface.curved import NODES, quadratic_shapes
 from ..surface.geometry import curved_midpoints
 from ..surface.topology import drop_unused, open_mesh_edges
 from ..walls.offset import density_table, offset_thickness
@@ -26,6 +27,10 @@ from .model import Model
 MOST_SHELLS = 1_000_000
 SNAP = 0.35
 """A vertex that is within this share of an edge from the cut is moved onto it, to spare slivers."""
+MOST_THINNING = 0.02
+"""The share of the walls' volume that may go, so that no shell is inside out."""
+_SLOPES = quadratic_shapes((5 * NODES + 1) / 8)[1]
+"""At six places of a shell, a little farther out than those where solvers integrate."""
 
 
 class Shells(NamedTuple):
@@ -105,6 +110,37 @@ def _without_crumbs(mesh: Solid) -> Ints:
     return mesh.faces[sizes[labels] > 0.1 * sizes.max()]
 
 
+def _areas(corners: Floats, slopes: Floats) -> Floats:
+    """Twice the area of each six-node shell, as a vector at each place of ``slopes``."""
+    tangents = slopes @ corners[:, None]
+    return cross(tangents[:, :, 0], tangents[:, :, 1])
+
+
+def _thinned(shells: Shells, thicknesses: Floats) -> Floats:
+    """Thinner where the wall bends so tightly that its inner face would fold over. A solver refuses
+    a whole deck for one such shell."""
+    points, elements, _ = shells
+    areas = _areas(points[elements], _SLOPES)
+    normals = np.zeros(points.shape)
+    np.add.at(normals, elements, unit(_areas(points[elements], quadratic_shapes(NODES)[1])))
+    normals, thinner = unit(normals), thicknesses.copy()
+    for _ in range(20):
+        reach = 0.45 * thinner[:, None] * normals
+        faces = (_areas((points + side * reach)[elements], _SLOPES) for side in (-1, 1))
+        folded = np.any([dot(face, areas) <= 0 for face in faces], axis=(0, 2))
+        if not folded.any():
+            break
+        thinner[elements[folded]] *= 0.9
+    sizes = norm(areas).sum(axis=1)
+    kept, whole = (sizes @ wall[elements].sum(axis=1) for wall in (thinner, thicknesses))
+    if folded.any() or kept < (1 - MOST_THINNING) * whole:
+        raise InputError(
+            "The walls are too thick for how tightly they curve, so shells cannot stand for them. "
+            "Use a lower density, or export the part as bricks."
+        )
+    return thinner
+
+
 def mid_skin(job: PartJob, model: Model) -> tuple[Shape, Mask]:
     """The shape with its faces moved in by half their skin; and which of them have one."""
     plan, outline = job.plan, model.outline
@@ -137,7 +173,7 @@ def wall_shells(job: PartJob, model: Model, shape: Shape) -> Job[tuple[Shells, F
     used, faces = drop_unused(_without_crumbs(mesh), len(mesh.points))
     shells = _with_middles(Solid(mesh.points[used], faces), normals[used])
     thicknesses, densities = density_table(plan.surface)
-    return shells, np.interp(field(shells.points), densities, thicknesses)
+    return shells, _thinned(shells, np.interp(field(shells.points), densities, thicknesses))
 
 
 def skin_shells(shape: Shape, has_skin: Mask, size: float) -> Shells:

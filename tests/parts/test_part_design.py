@@ -98,3 +98,20 @@ def test_calculix_on_the_real_walls_of_a_block(tmp_path):
     part = solver.analyze_part(cell(side=2), thickness=0.0963, **job)
     solver.save_part_deck(part, tmp_path / "walls.inp", walls=True)
     assert 0.6 < 1 / (4 * compliance(tmp_path / "walls.inp")) / 0.04354 < 1
+
+
+def _tightly_curved_block(density):
+    surface = solver.generate("p", cell=10, edge_length=0.6, perturbation=0.4, seed=1)
+    job = {"repeat": 1, "supports": "bottom", "loads": [("top", (0, 0, -1))], "brick": 5}
+    return solver.analyze_part(surface, density=density, **job)
+
+
+def test_calculix_accepts_walls_that_are_thick_for_their_tightest_bends(tmp_path):
+    solver.save_part_deck(_tightly_curved_block(0.3), tmp_path / "walls.inp", walls=True)
+    assert compliance(tmp_path / "walls.inp") > 0
+
+
+def test_walls_that_fold_over_widely_are_not_exported_as_shells(tmp_path):
+    with pytest.raises(solver.InputError, match="too thick for how tightly they curve"):
+        solver.save_part_deck(_tightly_curved_block(0.6), tmp_path / "walls.inp", walls=True)
+    assert not (tmp_path / "walls.inp").exists()
