@@ -70,9 +70,17 @@ class Climbs:
     def _mark(self, point: Point) -> Mark:
         return Mark(self.aim.standing(point.sample), point.penalty)
 
+    def _remesh_makes_room(self, entry: Entry, level: Level) -> Task[bool]:
+        """On a coarse mesh one sliver can turn the wall over. Firmer guards do not mend that."""
+        if level.fine:
+            return False
+        surface, size = entry.iterate.surface, level.edge_length
+        surface, _ = yield from remesh_safely(self.aim, surface, size, entry.memory)
+        return self.aim.problem.has_room(surface)
+
     def run(self, surface: PeriodicSurface, level: Level, learnt: Floats | None = None) -> Climbing:
         """``surface`` is meshed for the level already."""
-        aim, best, surgeries = self.aim, None, 0
+        aim, best, surgeries, had_room = self.aim, None, 0, True
         self.progress = progress = Progress(aim, patience=1 if level.fine else 2)
         for number in count(1):
             ascent = yield from self._prepare(surface, level, learnt)
@@ -94,10 +102,12 @@ class Climbs:
             is_spent |= aim.problem.goal.is_plain and progress.has_died_away()
             is_settled = aim.review(ascent.start.sample, end.sample, is_spent)
             best = better(aim, best, entry)
-            if not iterate.has_room and self.guards.firm_up():
+            lost_room, had_room = had_room and not iterate.has_room, iterate.has_room
+            is_sliver = lost_room and (yield from self._remesh_makes_room(entry, level))
+            if not (iterate.has_room or is_sliver) and self.guards.firm_up():
                 progress.restart()
                 entry = best if best.iterate.has_room else entry  # a pinch is hard to undo
-            elif number >= level.most_iterations or (is_spent and is_settled):
+            elif number >= level.most_iterations or (is_spent and is_settled and not is_sliver):
                 break
 
             surface, surgeries = yield from operate_if_it_pays(aim, entry.sample)

@@ -10,9 +10,11 @@ from shapes import assert_closed_manifold, coarse, joined, sheet_mesh
 from shellads import solver
 from shellads.solver.arrays import finish
 from shellads.solver.design import loop
+from shellads.solver.design.climbs import Climbs, Level
 from shellads.solver.design.judging import Judge, assess
 from shellads.solver.design.lagrangian import Lagrangian
 from shellads.solver.design.problem import Problem
+from shellads.solver.design.repairs import Guards
 from shellads.solver.design.requirements import read_requirements
 from shellads.solver.design.settings import Settings
 from shellads.solver.records import read_costs, run_record
@@ -252,3 +254,20 @@ def test_buckling_goes_unwatched_only_while_yield_comes_long_before(term, yield_
     sample = finish(aim.begin(start, False))
     assert bool(aim.gauges[-1]._far_off) == sleeps
     assert aim.standing(sample)[0] == pytest.approx(judge.standing(judge.first)[0], rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("answers", "firmings"),
+    [([False, True], 0), ([False, False], 1), ([False, True, False], 1)],
+    ids=["a remesh mends it", "it does not", "it comes back"],
+)
+def test_the_guards_grow_firmer_only_if_the_shape_has_no_room(monkeypatch, answers, firmings):
+    """The ``answers`` say whether the wall fits, in the order in which the search asks."""
+    problem = Problem(coarse("gyroid", 0), "Y001", Settings(require="softest >= 0.1", density=0.1))
+    aim = Lagrangian(Judge(problem, finish(assess(problem, problem.input))))
+    answers, calls = iter(answers), []
+    monkeypatch.setattr(problem, "has_room", lambda surface: next(answers, True))
+    monkeypatch.setattr(Guards, "firm_up", lambda self: calls.append(self) or True)
+    best = finish(Climbs(aim).run(problem.start, Level(False, 0.2, most_iterations=3)))
+    assert best.iterate.has_room
+    assert len(calls) == firmings
