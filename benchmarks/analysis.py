@@ -25,10 +25,8 @@ def _homogenize(surface: solver.PeriodicSurface) -> None:
 def run() -> None:
     for vertices, most in ((5_000, 0.4), (20_000, 2)):
         surface = solver.generate(edge_length=edge_for(vertices), perturbation=0.2)
-        name, cost = (
-            f"{len(surface.vertices):,} vertices",
-            in_yardsticks(partial(_homogenize, surface)),
-        )
+        name = f"{len(surface.vertices):,} vertices"
+        cost = in_yardsticks(partial(_homogenize, surface))
         check(f"homogenize, {name} (yardsticks)", cost, most=most)
         remeshing = in_yardsticks(partial(_remesh, surface, edge_for(vertices)))
         check(f"remesh / homogenize, {name}", remeshing / cost, most=1)

@@ -119,11 +119,9 @@ def read_plan(
     if is_given(operator, "grade_from", "grade_group") and not is_given(operator, "grade"):
         settings["grade"] = "object" if is_given(operator, "grade_from") else "weights"
     settings |= fixed
-    grade, group, sides = (
-        settings["grade"],
-        settings.pop("grade_group"),
-        sorted(settings["open_faces"]),
-    )
+    grade = settings["grade"]
+    group = settings.pop("grade_group")
+    sides = sorted(settings["open_faces"])
     group = _painted_group(shape, group) if grade == "weights" else ""
     settings.update(grade=None if grade == "none" else grade, open_faces=sides)
     wrap = sidebar.wraps and (sidebar.cells_round or True)

@@ -80,6 +80,15 @@ def group_leaders(labels: Ints) -> Ints:
     return np.unique(labels, return_index=True)[1][labels]
 
 
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The first of each set of equal rows, in their order, and the first equal of every row."""
+    order = np.lexsort(rows.T)
+    fresh = np.concatenate([[True], (rows[order[1:]] != rows[order[:-1]]).any(axis=1)])
+    firsts = np.empty(len(rows), np.int64)
+    firsts[order] = order[fresh][np.cumsum(fresh) - 1]
+    return np.sort(order[fresh]), firsts
+
+
 def grid_places(counts: Ints) -> Ints:
     """The index triples of a grid, in C order."""
     return np.indices(tuple(counts)).reshape(3, -1).T
@@ -94,6 +103,16 @@ def perpendiculars(direction: Floats) -> tuple[Floats, Floats]:
 def frame_round(direction: Floats) -> Floats:
     """The columns of a rotation that takes Z to the unit ``direction``."""
     return np.column_stack([*perpendiculars(direction), direction])
+
+
+def mean_side(cell: Floats) -> float:
+    """The side of the cube with this box's volume."""
+    return float(np.prod(cell) ** (1 / 3))
+
+
+def sides_text(lengths: Floats, digits: int = 6) -> str:
+    """Such as "10 x 10 x 12"."""
+    return " x ".join(f"{length:.{digits}g}" for length in lengths)
 
 
 def transformed(points: Floats, matrix: ArrayLike) -> Floats:

@@ -43,10 +43,8 @@ def thin_limit(page: Page) -> None:
         f"We use the paper's test surface `{TEST_SURFACE}`, with edge lengths and walls "
         "from its series 0.1 x 0.8^k. The error is |C_A - C / density| / |C_A| on one mesh."
     )
-    sizes, walls = (
-        0.1 * 0.8 ** np.arange(0, 7 if page.full else 5, 2),
-        0.1 * 0.8 ** np.arange(0, 19, 3),
-    )
+    sizes = 0.1 * 0.8 ** np.arange(0, 7 if page.full else 5, 2)
+    walls = 0.1 * 0.8 ** np.arange(0, 19, 3)
     errors = np.empty((len(sizes), len(walls)))
     for row, size in enumerate(sizes):
         surface = solver.generate(TEST_SURFACE, edge_length=size)

@@ -79,11 +79,9 @@ def _part(layout: UILayout, context: Context, lattice: Record) -> None:
 
 
 def _cell(layout: UILayout, context: Context, obj: Object) -> None:
-    record, run, before = (
-        results.peek(obj),
-        results.current_run(obj),
-        results.comparable_before(obj),
-    )
+    record = results.peek(obj)
+    run = results.current_run(obj)
+    before = results.comparable_before(obj)
     analysis, stored = read_analysis(record["analysis"]), _current_strength(context, record)
     strength = read_strength(stored) if stored else None
     if strength:

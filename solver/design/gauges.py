@@ -115,10 +115,8 @@ class TensorGauge(Gauge):
 
 class ConductivityGauge(Gauge):
     def read(self, shell: Relaxed[Wall]) -> Task[Raw]:
-        heat, weights = (
-            (yield from relax(shell.element.conduction())),
-            heat_weights(self.quantity[1]),
-        )
+        heat = yield from relax(shell.element.conduction())
+        weights = heat_weights(self.quantity[1])
         value = np.sum(weights * heat.tensor)
         return Raw(
             np.array([value]),

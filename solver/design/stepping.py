@@ -48,9 +48,8 @@ class Stepper:
 
         def loss(place: Floats) -> tuple[float, Floats]:
             merit, slope = self._merit(values + spread @ place)
-            return place @ place / 2 - (
-                merit - base
-            ) / self.scale, place - slope @ spread / self.scale
+            gain = (merit - base) / self.scale
+            return place @ place / 2 - gain, place - slope @ spread / self.scale
 
         if not len(roots):
             return np.zeros(len(values))

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, distinct_rows
 from ..elasticity import voigt
 from ..elasticity.material import Material
 from ..elasticity.models import Proportions
 from ..errors import InputError
 from ..files import PathLike, require_writable, write_text
 from ..surface.curved import curved
-from ..surface.intake.cleaning import distinct_rows
 from ..surface.periodic import PeriodicSurface, require_surface
 from ..walls.offset import fits, too_thick, without_slivers
 from ..walls.size import require_wall

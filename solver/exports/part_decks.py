@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Job, Mask, cross, finish, norm
+from ..arrays import NEXT, PREVIOUS, Floats, Ints, Job, Mask, cross, finish, norm
 from ..errors import InputError
 from ..files import PathLike, require_writable, write_text
 from ..parts.analysis import phases_of, planned_cell
@@ -19,14 +19,7 @@ from ..parts.walls import Shells, mid_skin, skin_shells, wall_shells
 from ..solids.distances import Nearest
 from ..solids.solid import Solid
 from ..surface.curved import quadratic_shapes
-from .cards import (
-    Loading,
-    element_lines,
-    material_lines,
-    node_lines,
-    step_lines,
-    tie_lines,
-)
+from .cards import Loading, element_lines, material_lines, node_lines, step_lines, tie_lines
 
 _C3D8 = [0, 4, 6, 2, 1, 5, 7, 3]
 _ENDING = """\
@@ -49,9 +42,8 @@ def _brick_lines(
     bricks = np.concatenate([phase.bricks for phase in phases])
     tensors = np.concatenate([phase.tensors for phase in phases])
     corners = np.concatenate([phase.boxes.corners() for phase in phases])
-    fills = np.concatenate(
-        [p.boxes.volumes / p.boxes.sizes.prod(axis=1) for p in phases]
-    ) / np.prod(grid.step)
+    volumes = np.concatenate([p.boxes.volumes / p.boxes.sizes.prod(axis=1) for p in phases])
+    fills = volumes / np.prod(grid.step)
     weights, leaders = shape_values(corners), nodes.of_bricks[bricks]
     is_own = weights.max(axis=2) < 1 - 1e-6
     added = len(nodes.places) + np.arange(is_own.sum())
@@ -61,7 +53,8 @@ def _brick_lines(
 
     tensors = tensors * fills[:, None, None]
     steps = 2.0 ** np.floor(np.log2(np.einsum("mii->m", tensors)) - 15)[:, None, None]
-    _, firsts, kinds = np.unique(np.rint(tensors / steps) * steps, True, True, axis=0)
+    rounded = np.rint(tensors / steps) * steps  # so that like elements share one material
+    _, firsts, kinds = np.unique(rounded, return_index=True, return_inverse=True, axis=0)
     order = np.argsort(kinds.ravel(), kind="stable")
     starts = np.searchsorted(kinds.ravel()[order], np.arange(len(firsts) + 1))
 
@@ -83,12 +76,9 @@ def _ties(walls: Shells, skin: Shells, slack: float) -> tuple[Ints, Ints, Floats
     apart, faces, feet = Nearest(skin.points, skin.elements[:, :3]).find(walls.points[rim])
     elements = skin.elements[faces[apart < slack]]
     arms = skin.points[elements[:, :3]] - feet[apart < slack, None]
-    areas = norm(cross(arms[:, [1, 2, 0]], arms[:, [2, 0, 1]]))
-    return (
-        rim[apart < slack],
-        elements,
-        quadratic_shapes(areas / areas.sum(axis=1, keepdims=True))[0],
-    )
+    areas = norm(cross(arms[:, NEXT], arms[:, PREVIOUS]))
+    weights = quadratic_shapes(areas / areas.sum(axis=1, keepdims=True))[0]
+    return rim[apart < slack], elements, weights
 
 
 def _wall_loading(

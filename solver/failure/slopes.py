@@ -71,11 +71,9 @@ class Stressed:
     def of_modes(self, bloch: Bloch, modes: list[Mode]) -> Partials:
         """Of ``soft_least``. A factor changes by u^H (dK - factor dG) u."""
         wall, least, count = self.wall, soft_least(modes), len(self.wall.frames.areas)
-        stretch, tilt, turns = (
-            np.zeros((2, 2, count)),
-            np.zeros((2, count)),
-            np.zeros((2, 2, count)),
-        )
+        stretch = np.zeros((2, 2, count))
+        tilt = np.zeros((2, count))
+        turns = np.zeros((2, 2, count))
         by_thickness = 0.0
         for mode in modes:
             if (weight := (least / mode.factor) ** (MODE_POWER + 1)) < 1e-6:

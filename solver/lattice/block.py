@@ -64,9 +64,8 @@ def _cap(vertices: Floats, size: Floats, walls: Ints, axis: int, corner_solid: b
         return None
     if not loops:
         return np.zeros((0, 3, 4), int)
-    return corners[np.concatenate(loops)][
-        manifold().triangulate([points[loop] for loop in loops])[:, ::-1]
-    ]
+    triangles = manifold().triangulate([points[loop] for loop in loops])
+    return corners[np.concatenate(loops)][triangles[:, ::-1]]
 
 
 def capped_cell(walls: PeriodicSurface) -> tuple[Cell, Floats]:
@@ -99,15 +98,12 @@ def tiled(cell: Cell, counts: Ints) -> Solid:
     for axis, cap in enumerate(cell.caps):
         low = places[places[:, axis] == 0]
         parts += [(cap, low), (cap[:, ::-1], low + np.eye(3, dtype=int)[axis] * counts)]
-    faces = np.concatenate(
-        [
-            (
-                (corners @ strides).astype(np.int32)
-                + (at @ strides[1:]).astype(np.int32)[:, None, None]
-            ).reshape(-1, 3)
-            for corners, at in parts
-        ]
-    )
+
+    def copied(corners: Ints, at: Ints) -> Ints:
+        own, shifts = (corners @ strides).astype(np.int32), (at @ strides[1:]).astype(np.int32)
+        return (own + shifts[:, None, None]).reshape(-1, 3)
+
+    faces = np.concatenate([copied(corners, at) for corners, at in parts])
     used = np.zeros(count * np.prod(shape), bool)
     used[faces] = True
     copies, vertices = np.divmod(np.flatnonzero(used), count)

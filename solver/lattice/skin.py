@@ -39,10 +39,8 @@ class Core(NamedTuple):
 def chosen_faces(solid: Solid, given: Solid, owners: Ints, chosen: OpenFaces) -> Mask:
     """The faces of the mended ``solid`` that lie on sides, or on faces of the ``given`` mesh."""
     entries = [chosen] if isinstance(chosen, str) else list(chosen)
-    numbers, found = (
-        [e for e in entries if not isinstance(e, str)],
-        np.zeros(len(solid.faces), bool),
-    )
+    numbers = [e for e in entries if not isinstance(e, str)]
+    found = np.zeros(len(solid.faces), bool)
     for name in (entry for entry in entries if isinstance(entry, str)):
         if name not in (*SIDES, "sides"):
             raise InputError(

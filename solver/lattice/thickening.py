@@ -31,11 +31,9 @@ def _offset(sheet: Sheet, which: Mask, walls: Floats) -> Solid:
 
 
 def _merged(surface: PeriodicSurface, sheet: Sheet, faces: Ints, walls: Floats) -> Solid | None:
-    used, nearest, halves = (
-        np.unique(faces),
-        Nearest(sheet.points, faces),
-        walls[faces].mean(axis=1) / 2,
-    )
+    used = np.unique(faces)
+    nearest = Nearest(sheet.points, faces)
+    halves = walls[faces].mean(axis=1) / 2
     step = min(halves.min(), 0.08 * surface.unit_length)
     if 6 * sheet.areas[used].sum() / step**2 > MOST_FACES:
         raise InputError(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Job, finish, norm
+from ..arrays import Floats, Job, finish, mean_side, norm
 from ..lattice.grading import Designed
 from ..surface.periodic import PeriodicSurface
 from .job import PartJob, read_job
@@ -77,14 +77,14 @@ def _softening(state: State) -> float:
     boxes, _, tensors = solution.lattice
     energies = (solution.lattice_strain_squares() * tensors).sum(axis=(1, 2)) / boxes.volumes
     nearest = cKDTree(boxes.middles(model.grid)).query(model.hull.centres[model.is_free])[1]
-    layer = LOST_LAYER * np.prod(state.cell.surface.cell) ** (1 / 3)
+    layer = LOST_LAYER * mean_side(state.cell.surface.cell)
     lost = layer * model.hull.areas[model.is_free] @ energies[nearest]
     return float(1 - np.exp(-lost / state.compliance))
 
 
 def block_softening(size: Floats, cell: Floats, axis: int) -> float:
     """``softening`` for a bare block of this size, which is pushed or pulled along an axis."""
-    layer = LOST_LAYER * np.prod(cell) ** (1 / 3)
+    layer = LOST_LAYER * mean_side(cell)
     return float(1 - np.exp(-2 * layer * np.sum(1 / np.delete(size, axis))))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Job, Mask, grid_places, norm, unit
+from ..arrays import Floats, Ints, Job, Mask, grid_places, mean_side, norm, unit
 from ..errors import InputError
 from ..solids.distances import Nearest, Shape
 
@@ -31,7 +31,7 @@ class Grid(NamedTuple):
 
     @property
     def size(self) -> float:
-        return float(np.prod(self.step) ** (1 / 3))
+        return mean_side(self.step)
 
 
 class Boxes(NamedTuple):
@@ -98,9 +98,8 @@ class _Depths:
         """The depth, the depth under the skin, and the way in, which is square to any skin."""
         distances, faces, feet = self.shape.nearest.find(points)
         signs = self.shape.signs(points)
-        ways = (points - feet) * signs[:, None] - 1e-7 * self.shape.size.max() * self._normals[
-            faces
-        ]
+        nudges = 1e-7 * self.shape.size.max() * self._normals[faces]  # for points on the surface
+        ways = (points - feet) * signs[:, None] - nudges
         under = signs * distances - self.skin
         if self._closed:
             beside = np.flatnonzero(self._is_open[faces])

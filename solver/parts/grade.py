@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.optimize import brentq
 
-from ..arrays import Floats, Job, finish
+from ..arrays import Floats, Job, finish, mean_side
 from ..errors import InputError, require_positive
 from ..surface.periodic import PeriodicSurface
 from ..walls.offset import offset_density, thinning
@@ -38,11 +38,8 @@ def _read_limits(
         ) from None
     least, most = least or 0.4 * mean, most or max(min(2 * mean, 0.5), 1.2 * mean)
     # A built wall is a little thinner where its normals lean, and where its mean density is met.
-    wall = (
-        1.02
-        * require_positive("thinnest wall", thinnest_wall, or_zero=True)
-        / thinning(job.plan.surface)
-    )
+    thinnest = require_positive("thinnest wall", thinnest_wall, or_zero=True)
+    wall = 1.02 * thinnest / thinning(job.plan.surface)
     least = max(require_positive("least density", least), offset_density(job.plan.surface, wall))
     if not least < mean < require_positive("greatest density", most):
         raise InputError(
@@ -66,10 +63,9 @@ def _next_densities(state: State, mean: float, limits: tuple[float, float]) -> F
     assert state.cell is not None
     model, densities = state.solution.model, state.densities
     volumes = model.lattice.volumes
-    gains = (state.solution.lattice_strain_squares() * state.cell.slopes(densities)).sum(
-        axis=(1, 2)
-    )
-    width = BLUR * np.prod(state.cell.surface.cell) ** (1 / 3)
+    strains = state.solution.lattice_strain_squares()
+    gains = (strains * state.cell.slopes(densities)).sum(axis=(1, 2))
+    width = BLUR * mean_side(state.cell.surface.cell)
     wanted = np.sqrt(np.maximum(_blurred(model, densities**2 * gains / volumes, width), 0))
     wanted = np.maximum(wanted / wanted.max(), 1e-9)
 
@@ -98,10 +94,8 @@ def _graded(
         yield Glimpse.of(words, *model.hull.solid, field(model.hull.solid.points))
         plan = replace(job.plan, grade=field)
         state = yield from solved(replace(job, plan=plan), system, cell, densities)
-        gain, best = (
-            1 - state.compliance / best.compliance,
-            min(best, state, key=lambda s: s.compliance),
-        )
+        gain = 1 - state.compliance / best.compliance
+        best = min(best, state, key=lambda s: s.compliance)
         if gain < TOLERANCE:
             break
     return best, even.compliance

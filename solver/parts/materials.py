@@ -133,11 +133,10 @@ def planned_densities(job: PartJob, model: Model) -> Floats:
     return np.interp(wall * profile, *table)
 
 
-def solid_tensor(material: Material) -> Floats:
+def _solid_tensor(material: Material) -> Floats:
     lame = 2 * material.shear * material.poisson / (1 - 2 * material.poisson)
-    return 9 * lame * np.outer(voigt.HYDROSTATIC, voigt.HYDROSTATIC) + material.shear * np.diag(
-        [2, 2, 2, 1, 1, 1]
-    )
+    swelling = 9 * lame * np.outer(voigt.HYDROSTATIC, voigt.HYDROSTATIC)
+    return swelling + material.shear * np.diag([2, 2, 2, 1, 1, 1])
 
 
 def skin_tensors(model: Model, material: Material, softness: float) -> Floats:
@@ -153,15 +152,11 @@ def skin_tensors(model: Model, material: Material, softness: float) -> Floats:
         - second[..., None, None] * eye
         - eye[..., None, None] * second[:, None, None]
     )
-    i, j, k, n = (
-        np.array(voigt.ROWS)[:, None],
-        np.array(voigt.COLUMNS)[:, None],
-        voigt.ROWS,
-        voigt.COLUMNS,
-    )
+    k, n = np.array(voigt.ROWS), np.array(voigt.COLUMNS)
+    i, j = k[:, None], n[:, None]
     plane = (material.areal - material.shear) * pairs[:, i, j, k, n] + material.shear * (
         pairs[:, i, k, j, n] + pairs[:, i, n, j, k]
     )
     share = model.skin.volumes / model.contents.volumes[model.in_skin]
     solidity = softness * (1 / (share * softness + 1 - share) - 1 + share) / share
-    return plane + solidity[:, None, None] * (solid_tensor(material) - plane)
+    return plane + solidity[:, None, None] * (_solid_tensor(material) - plane)

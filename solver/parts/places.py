@@ -39,9 +39,8 @@ class Hull:
             if isinstance(entry, str | int | np.integer):
                 faces.append(entry if isinstance(entry, str | int) else int(entry))
             elif (box := _box(entry)) is not None:
-                found |= ((self.centres > box[0] - slack) & (self.centres < box[1] + slack)).all(
-                    axis=1
-                )
+                within = (self.centres > box[0] - slack) & (self.centres < box[1] + slack)
+                found |= within.all(axis=1)
             else:
                 raise InputError(f"{str(entry)[:60]} is no place on the part. {_SPELLING}")
         return found | chosen_faces(self.solid, self.outline.given, self.outline.owners, faces)

@@ -57,10 +57,8 @@ def _reshaped(state: State, mean: float, turn: int, **settings: Any) -> Job[Opti
         if latest is None:
             yield None
         else:
-            run, words = (
-                latest,
-                f"reshaping the cell, turn {turn}, iteration {len(latest.history) - 1}",
-            )
+            run = latest
+            words = f"reshaping the cell, turn {turn}, iteration {len(latest.history) - 1}"
             yield Glimpse.of(words, *latest.latest.to_mesh())
     assert run is not None
     if run.stop_reason.startswith("failed"):

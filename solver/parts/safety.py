@@ -82,7 +82,7 @@ def _buckling(
 def _skin_buckling(job: PartJob, stresses: Floats) -> Floats:
     """Between the walls, the skin is taken as a long plate on simple supports. Its width is the
     mean way between walls along a line, 2 x volume / area."""
-    surface, (young, poisson) = job.plan.surface, vars(job.material).values()
+    surface, young, poisson = job.plan.surface, job.material.young, job.material.poisson
     width = 2 * np.prod(surface.cell) / surface.area
     critical = np.pi**2 * young / (3 * (1 - poisson**2)) * (job.plan.skin / width) ** 2
     return critical / np.maximum(-np.linalg.eigvalsh(stresses)[..., 0], 1e-30 * young)

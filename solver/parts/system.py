@@ -46,10 +46,8 @@ class Solution(NamedTuple):
     def strains(self, bricks: Ints, shares: Floats) -> Floats:
         """The same for the strains: shape (cases, m, p, 6)."""
         slopes = shape_slopes(shares, self.model.grid.step).swapaxes(2, 3)
-        gradients = slopes @ self.displacements[
-            :, self.model.nodes.of_bricks[bricks], None
-        ].swapaxes(2, 3)
-        return np.tensordot(gradients, _STRAIN_OF_SLOPE, 2)
+        at_corners = self.displacements[:, self.model.nodes.of_bricks[bricks], None].swapaxes(2, 3)
+        return np.tensordot(slopes @ at_corners, _STRAIN_OF_SLOPE, 2)
 
     def lattice_strain_squares(self) -> Floats:
         """For each box, the integral of strain x strain, summed over the cases: (m, 6, 6)."""

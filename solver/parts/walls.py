@@ -74,11 +74,8 @@ def _trimmed(sheet: Sheet, depth: Field) -> tuple[Solid, Floats]:
     shares, places, ways = _crossings(points, normals, cut, depth)
     gaps, nearer = np.minimum(shares, 1 - shares), np.where(shares < 0.5, *cut.T)
     moved = np.argsort(-gaps)[(gaps >= SNAP).sum() :]  # the shortest move is made last
-    points[nearer[moved]], normals[nearer[moved]], signs[nearer[moved]] = (
-        places[moved],
-        ways[moved],
-        0,
-    )
+    snapped = nearer[moved]
+    points[snapped], normals[snapped], signs[snapped] = places[moved], ways[moved], 0
 
     is_cut = signs[ends].prod(axis=1) < 0
     _, places, ways = _crossings(points, normals, ends[is_cut], depth)

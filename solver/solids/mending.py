@@ -14,14 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
-from ..arrays import NEXT, Floats, Ints, Job, group_leaders, label_groups, norm, unit
+from ..arrays import NEXT, Floats, Ints, Job, distinct_rows, group_leaders, label_groups, norm, unit
 from ..errors import InputError
 from ..surface.inputs import as_points
-from ..surface.intake.cleaning import distinct_rows
 from ..surface.intake.gluing import glue
 from ..surface.intake.patch import Patch, edge_uses
 from ..surface.intake.polygons import Faces, flatten, triangulate
-from ..surface.intake.seams import Seams
+from ..surface.intake.seams import no_seams
 from ..surface.topology import drop_unused
 from .booleans import Body, to_body, to_solid, united
 from .contours import solid_where
@@ -82,7 +81,7 @@ def _bodies(patch: Patch) -> Iterator[Solid]:
     if not len(faces):
         return
     patch = Patch(patch.points, faces)
-    turned = glue(patch, Seams(np.zeros((0, 2), int), np.zeros((0, 3), int), patch.rim)).turned
+    turned = glue(patch, no_seams(patch)).turned
     if turned is not None:
         faces = np.where(turned[:, None], faces[:, ::-1], faces)
     groups = _groups(len(patch.points), faces)

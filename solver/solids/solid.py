@@ -48,10 +48,8 @@ class Solid(NamedTuple):
         for corners in self.chunks():
             normals = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
             areas, raised = norm(normals), corners[:, :, 2].sum(axis=1) > 3 * plate
-            total, hanging = (
-                total + areas.sum(),
-                hanging + areas[raised & (normals[:, 2] < -OVERHANG * areas)].sum(),
-            )
+            total += areas.sum()
+            hanging += areas[raised & (normals[:, 2] < -OVERHANG * areas)].sum()
         return hanging / total
 
     def keeping(self, faces: Mask) -> Solid:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import NEXT, Floats, Ints, cross, norm, unit
+from ..arrays import NEXT, Floats, Ints, cross, norm, sides_text, unit
 from ..errors import InputError, TopologyError
 from .inputs import as_cell, as_indices, as_points
 from .topology import Topology
@@ -68,7 +68,7 @@ class PeriodicSurface:
         return PeriodicSurface, arguments, self._provenance
 
     def __repr__(self) -> str:
-        sides = " x ".join(f"{side:g}" for side in self.cell)
+        sides = sides_text(self.cell)
         return f"<PeriodicSurface: {len(self.vertices)} vertices, cell {sides}>"
 
     @property

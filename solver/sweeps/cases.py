@@ -117,13 +117,8 @@ def run_case(case: Case) -> Outcome:
         try:
             return _work(case, Path(folder))
         except ShellADSError as error:
-            return case.failure(
-                re.sub(
-                    re.escape(str(Path(folder, "cell"))) + r"\.\w+",
-                    lambda _: case.source,
-                    str(error),
-                )
-            )
+            copy = re.escape(str(Path(folder, "cell"))) + r"\.\w+"  # name the user's file instead
+            return case.failure(re.sub(copy, lambda _: case.source, str(error)))
         except Exception as error:
             return case.failure(f"{type(error).__name__}: {error}")
 

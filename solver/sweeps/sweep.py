@@ -1,4 +1,4 @@
-"""``sweep``."""
+"""``sweep``: check what is asked, make the cases, and run those that are not done."""
 
 from __future__ import annotations
 
@@ -151,7 +151,7 @@ def sweep(
         raise InputError("There is nothing to sweep. Give families, or a folder of meshes.")
     every = (
         Case(source, how, goal, settings, content)
-        for goal in [*goals, *[None] * (not goals)]
+        for goal in goals or (None,)
         for source, how, content in sources
     )
     cases = {case.name: case for case in every}

@@ -45,10 +45,8 @@ def _failure_row(strength: Strength | None, run: Record | None) -> list[str]:
         pair = ["~" * costs.is_estimate + load for load in pair]
     if strength is None:
         return ["Fails at", *pair] if pair else []
-    size, label = (
-        load_size(strength.stress),
-        "Fails at" if strength.yield_strength else "Buckles at",
-    )
+    size = load_size(strength.stress)
+    label = "Fails at" if strength.yield_strength else "Buckles at"
     same = costs and pair and costs.stress and np.allclose(costs.stress, strength.stress / size)
     return [label, pair[0] if pair and same else "-", _rounded(strength.factor * size)]
 

@@ -29,10 +29,10 @@ def loaded_figures(record: Record, length: Callable[[float], str]) -> list[tuple
     rows = [
         ("Mass", mass_text(record["grams"])),
         ("Largest deflection", length(record["deflection"])),
-        *[("Real part, about", length(record["deflection"] / (1 - softening)))]
-        * (softening > 0.02),
-        ("Safety factor", _factor(record["safety_factor"])),
     ]
+    if softening > 0.02:
+        rows.append(("Real part, about", length(record["deflection"] / (1 - softening))))
+    rows.append(("Safety factor", _factor(record["safety_factor"])))
     if record["cause"] in CAUSES:
         rows.append(("Fails when", CAUSES[record["cause"]]))
     for case in record["cases"] if record["cases"][1:] else ():

@@ -69,9 +69,8 @@ def requirement_points(run: Record) -> list[Floats]:
     for place, wanted in enumerate(run.get("requirements", ())):
         values = np.array([step["requirements"][place] for step in history], float)
         excess = np.nan_to_num(values - wanted["limit"], nan=abs(wanted["limit"]))  # null: no bound
-        heights = 0.5 + 0.5 * excess / max(
-            np.abs(excess).max(), 0.05 * abs(wanted["limit"]), 1e-300
-        )
+        reach = max(np.abs(excess).max(), 0.05 * abs(wanted["limit"]), 1e-300)
+        heights = 0.5 + 0.5 * excess / reach
         curves.append(np.column_stack([history_points(history)[0][:, 0], heights]))
     return curves
 

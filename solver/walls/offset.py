@@ -108,8 +108,5 @@ def offset_thickness(surface: PeriodicSurface, density: float) -> float:
 
 def thinning(surface: PeriodicSurface) -> float:
     """The least share of the thickness that is left square to a face, where normals lean."""
-    return float(
-        dot(vertex_normals(surface)[surface.faces], surface.face_normals[:, None])
-        .mean(axis=1)
-        .min()
-    )
+    cosines = dot(vertex_normals(surface)[surface.faces], surface.face_normals[:, None])
+    return float(cosines.mean(axis=1).min())

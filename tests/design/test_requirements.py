@@ -243,10 +243,8 @@ def test_an_objective_for_more_overhang_is_pointed_out():
     [("strength", 0.005, True), ("strength", 0.5, False), ("buckling", 0.005, False)],
 )
 def test_buckling_goes_unwatched_only_while_yield_comes_long_before(term, yield_strength, sleeps):
-    start, solid = (
-        coarse("p", 0, edge_length=0.22),
-        {"density": 0.2, "yield_strength": yield_strength},
-    )
+    start = coarse("p", 0, edge_length=0.22)
+    solid = {"density": 0.2, "yield_strength": yield_strength}
     problem = Problem(start, f"{term}{{push z 0.001}}", Settings(**solid))
     judge = Judge(problem, finish(assess(problem, start)))
     aim = Lagrangian(judge)

@@ -72,10 +72,8 @@ def test_real_blocks_are_as_soft_as_predicted(entry):
 
 @pytest.mark.usefixtures("walls_never_buckle")
 def test_turning_the_cells_is_turning_the_part_the_other_way():
-    surface, quarter = (
-        coarse().scaled(np.array([5, 4, 6])),
-        Rotation.from_euler("z", 90, degrees=True),
-    )
+    surface = coarse().scaled(np.array([5, 4, 6]))
+    quarter = Rotation.from_euler("z", 90, degrees=True)
     job = {"density": 0.2, "brick": 5} | PA12
     turned = solver.analyze_part(surface, **cantilever((40, 20, 20), turn=(0, 0, 90), **job))
     loads = [("front", quarter.inv().apply([0, 0, -100]))]

@@ -73,10 +73,8 @@ def test_the_cell_is_reshaped_for_the_part_under_its_requirement():
 
 def test_calculix_gives_our_deflection_for_a_slanted_graded_part_with_a_skin(tmp_path):
     mesh = trimesh.creation.cylinder(12, 50)
-    ends, points = (
-        mesh.face_normals[:, 2],
-        Rotation.from_rotvec([0.3, 0.4, 0]).apply(np.array(mesh.vertices)),
-    )
+    ends = mesh.face_normals[:, 2]
+    points = Rotation.from_rotvec([0.3, 0.4, 0]).apply(np.array(mesh.vertices))
     top = np.flatnonzero(ends > 0.9)
     job = cantilever(shape=(points, mesh.faces), supports=np.flatnonzero(ends < -0.9), brick=4)
     job |= {"loads": {"a\n*STEP": [(top, (10, 20, 0))], "b": [(top, (0, 0, 50))]}, "grade": "z"}

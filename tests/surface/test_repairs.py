@@ -76,10 +76,8 @@ def test_any_mix_of_small_faults(seed, faults):
     if "winding" in faults:
         faces = np.where(rng.random((len(faces), 1)) < 0.4, faces[:, ::-1], faces)
     if "soup" in faults:
-        points, faces = (
-            points[faces.ravel()].astype(np.float32),
-            np.arange(faces.size).reshape(-1, 3),
-        )
+        points = points[faces.ravel()].astype(np.float32)
+        faces = np.arange(faces.size).reshape(-1, 3)
     if "loose" in faults:
         points = np.concatenate([points, [[9, 9, 9]]])
     words = {"soup": "doubled vertices", "winding": "winding", "loose": "loose"}
@@ -172,10 +170,8 @@ def test_a_given_period_wins():
 
 
 def test_several_sheets_add_up_and_bubbles_are_left_out():
-    wave, plane = (
-        sheet_mesh(lambda x, y: 0.1 * np.cos(np.pi * x)),
-        sheet_mesh(lambda x, y: 0 * x + 0.7),
-    )
+    wave = sheet_mesh(lambda x, y: 0.1 * np.cos(np.pi * x))
+    plane = sheet_mesh(lambda x, y: 0 * x + 0.7)
     bubble = np.eye(4, 3) * 0.1 + 0.3, np.array([[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]])
     parts = [solver.homogenize(solver.from_mesh(*mesh)) for mesh in (wave, plane)]
     mean = np.average(

@@ -35,10 +35,8 @@ def test_our_own_part_returns_its_cell(family, density, repeat, tmp_path):
     assert found.cell == pytest.approx(cell.cell) and found.genus == cell.genus
     assert found.found_thickness == pytest.approx(part.thickness, rel=0.01)
     assert "thickened solid" in found.repairs[-1] and "varies" not in found.repairs[-1]
-    ours, theirs = (
-        solver.homogenize(found, found.found_thickness),
-        solver.homogenize(cell, part.thickness),
-    )
+    ours = solver.homogenize(found, found.found_thickness)
+    theirs = solver.homogenize(cell, part.thickness)
     assert distance(ours.tensor * ours.density, theirs.tensor * theirs.density) < 0.02
 
 

@@ -5,17 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import NEXT, Ints, cross, dot, group_leaders, label_groups, norm
+from ...arrays import NEXT, Ints, cross, distinct_rows, dot, group_leaders, label_groups, norm
 from .patch import Patch
-
-
-def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """The first of each set of equal rows, in their order, and the first equal of every row."""
-    order = np.lexsort(rows.T)
-    fresh = np.concatenate([[True], (rows[order[1:]] != rows[order[:-1]]).any(axis=1)])
-    firsts = np.empty(len(rows), np.int64)
-    firsts[order] = order[fresh][np.cumsum(fresh) - 1]
-    return np.sort(order[fresh]), firsts
 
 
 def proper_faces(faces: Ints) -> Ints:

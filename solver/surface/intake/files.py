@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, distinct_rows
 from ...errors import InputError, TopologyError
 from ...files import PathLike
 from ..inputs import as_indices
 from ..periodic import PeriodicSurface
 from ..stamp import read_stamp
-from .cleaning import distinct_rows
 from .pipeline import from_mesh
 from .ply import read_ply
 from .polygons import require_size, triangulate

@@ -37,9 +37,7 @@ def _orientation(face_count: int, pairs: Ints, alike: Mask) -> Mask | None:
 
 def join(patch: Patch, seams: Seams) -> tuple[Ints, Ints, Mask]:
     """The fan of each corner, all pairs of half-edges, and which pairs run the same way."""
-    edges, uses = patch.uses
-    inner = np.flatnonzero(uses == 2)
-    inner = inner[np.argsort(edges[inner], kind="stable")].reshape(-1, 2)
+    inner = patch.inner_pairs
     along = np.diff(patch.points[patch.ends(seams.pairs.ravel())], axis=1).reshape(-1, 2, 3)
     tails = patch.faces.ravel()
     pairs = np.concatenate([inner, seams.pairs])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints, Mask, dot, grid_places, norm
+from ...arrays import Floats, Ints, Mask, dot, grid_places, norm, sides_text
 from ..periodic import PeriodicSurface
 from .nearest import Triangles
 from .patch import Patch
@@ -91,7 +91,7 @@ def completed(patch: Patch, given: Floats | None, repairs: list[str]) -> Periodi
         return dot(ways, normals)[:, None] * normals
 
     if surface := meshed(values, cell, low, pull, size):
-        sides = " x ".join(f"{side:.6g}" for side in cell)
+        sides = sides_text(cell)
         repairs.append(
             f"The mesh lacks its grid's last plane; filled that in, for a cell of {sides}."
         )

@@ -34,6 +34,13 @@ class Patch:
         """The half-edges of the boundary."""
         return np.flatnonzero(self.uses[1] == 1)
 
+    @property
+    def inner_pairs(self) -> Ints:
+        """The two half-edges of each edge that has two faces."""
+        edges, uses = self.uses
+        halves = np.flatnonzero(uses == 2)
+        return halves[np.argsort(edges[halves], kind="stable")].reshape(-1, 2)
+
     @cached_property
     def rim_vertices(self) -> Ints:
         return np.unique(self.ends(self.rim))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Ints, Mask
+from ...arrays import Floats, Ints, Mask, sides_text
 from ...errors import TopologyError
 from ..caveats import CROSSING
 from ..inputs import as_cell, as_points
@@ -27,10 +27,6 @@ FEW_CROSSINGS = 8
 """So many pairs of faces may cut each other by a slip of the mesh, with no sheets that cross."""
 
 
-def _sides(lengths: Floats) -> str:
-    return " x ".join(f"{length:.6g}" for length in lengths)
-
-
 def _box(
     patch: Patch, periods: Floats, repeats: Mask, given: Floats | None
 ) -> tuple[Floats, Floats]:
@@ -44,9 +40,9 @@ def _box(
 def _cell_notes(patch: Patch, cell: Floats, repeats: Mask) -> list[str]:
     if not repeats.all():
         axes = " and ".join(np.array(list("XYZ"))[repeats])
-        return [f"The surface repeats only along {axes}; took a cell of {_sides(cell)}."]
+        return [f"The surface repeats only along {axes}; took a cell of {sides_text(cell)}."]
     if (np.abs(patch.extent / cell - 1) > 1e-3).any():
-        return [f"The seams are ragged; found a cell of {_sides(cell)}."]
+        return [f"The seams are ragged; found a cell of {sides_text(cell)}."]
     return []
 
 
@@ -93,7 +89,7 @@ def from_polygons(
     if one_sided:
         closure, closed, counts = two_sided(closure)
         repairs.append(
-            f"A period swaps the surface's two sides; took {_sides(counts)} cells as one."
+            f"A period swaps the surface's two sides; took {sides_text(counts)} cells as one."
         )
     elif closed.turned is not None and closed.turned.any():
         repairs.append(f"Turned {closed.turned.sum():,} faces to make the winding consistent.")
@@ -117,7 +113,7 @@ def from_polygons(
     if given is not None and not one_sided and (surface.cell > 1.5 * given).any():
         one = folded(surface, given)
         kept = "Kept one cell of the block" if one else "The cells of the block differ; kept all"
-        repairs.append(f"{kept}, which measured {_sides(surface.cell)}.")
+        repairs.append(f"{kept}, which measured {sides_text(surface.cell)}.")
         surface, remeshing = one or surface, remeshing and one is None
     if remeshing:
         surface = improve(surface, at_seams, found.gap is not None, repairs)

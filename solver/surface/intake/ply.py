@@ -73,10 +73,8 @@ def read_ply(data: bytes, plain_text: Callable[[bytes], str]) -> tuple[Floats, I
     body = body[body.index(b"\n") + 1 :]
     if is_text:  # it is read as if it were binary, with every number a double
         body = np.array(body.split(), "<f8").tobytes()
-    order, elements = (
-        ">" if b"big_endian" in header else "<",
-        list[tuple[str, int, list[Property]]](),
-    )
+    order = ">" if b"big_endian" in header else "<"
+    elements = list[tuple[str, int, list[Property]]]()
     for kind, *words in filter(None, map(str.split, header.decode("latin-1").splitlines())):
         if kind == "element":
             elements.append((words[0], int(words[1]), []))

@@ -26,6 +26,11 @@ class Seams(NamedTuple):
     unmatched: Ints
 
 
+def no_seams(patch: Patch) -> Seams:
+    """For a mesh in ordinary space, which is glued only to wind it consistently."""
+    return Seams(np.zeros((0, 2), int), np.zeros((0, 3), int), patch.rim)
+
+
 def possible_shifts(patch: Patch, periods: Floats) -> Ints:
     """The numbers of the shifts that run only along axes with a period."""
     return np.flatnonzero(~SHIFTS[:, periods <= 10 * patch.precision].any(axis=1))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Floats, Ints, cross, dot, grid_places, norm, unit
+from ...arrays import Floats, Ints, cross, dot, grid_places, mean_side, norm, sides_text, unit
 from ...errors import ClosedSolidError
 from ..caveats import SKELETAL
 from ..geometry import vertex_areas, vertex_normals
@@ -21,7 +21,7 @@ from ..sheets import keep_sheets, periodic_ranks
 from .gluing import glue
 from .nearest import Triangles
 from .patch import Patch
-from .seams import Seams
+from .seams import no_seams
 from .sides import caps, cell_counts, channels
 
 EDGE_LENGTH = 0.06
@@ -43,16 +43,14 @@ BRANCHED = (
 
 def _outward(solid: Patch) -> tuple[Patch, float]:
     """Wound consistently and outward; and its volume."""
-    closed = glue(solid, Seams(np.zeros((0, 2), int), np.zeros((0, 3), int), solid.rim))
+    closed = glue(solid, no_seams(solid))
     volume = np.linalg.det(closed.vertices[closed.faces] - solid.points.mean(axis=0)).sum() / 6
     return Patch(closed.vertices, closed.faces[:, :: 1 if volume > 0 else -1]), float(abs(volume))
 
 
 def _folds(walls: Patch) -> tuple[Floats, Floats]:
     """The angle at each inner edge, positive where the solid bulges; and the edge's length."""
-    edges, uses = walls.uses
-    pairs = np.flatnonzero(uses == 2)
-    pairs = pairs[np.argsort(edges[pairs], kind="stable")].reshape(-1, 2)
+    pairs = walls.inner_pairs
     here, there = walls.face_normals[pairs.T // 3]
     along = np.diff(walls.segments(pairs[:, 0]), axis=1)[:, 0]
     return np.arctan2(dot(cross(here, there), unit(along)), dot(here, there)), norm(along)
@@ -77,14 +75,11 @@ def _cell(side: Patch, solid: Patch, given: Floats | None) -> tuple[Floats, Ints
         counts = np.maximum(np.rint(solid.extent / given), 1).astype(int)
         if not np.allclose(counts * given, solid.extent, 0.01, 0):
             raise ClosedSolidError(
-                f"The solid measures {_sides(solid.extent)}, which is no whole number of cells of "
-                f"{_sides(given)}. Cut it to whole cells, or leave the cell to be found."
+                f"The solid measures {sides_text(solid.extent, 4)}, which is no whole number of "
+                f"cells of {sides_text(given, 4)}. Cut it to whole cells, or leave the cell to be "
+                "found."
             )
     return solid.extent / counts, counts
-
-
-def _sides(lengths: Floats) -> str:
-    return " x ".join(f"{length:.4g}" for length in lengths)
 
 
 def meshed(
@@ -131,10 +126,8 @@ def _between(sides: list[Triangles], cell: Floats, origin: Floats, size: float) 
 def _wall(surface: PeriodicSurface, sides: list[Triangles]) -> tuple[float, str]:
     """The mean thickness, and a word on it if it is uneven."""
     widths = sum(norm(side.ways(surface.vertices)[0]) for side in sides)
-    mean, (thin, thick) = (
-        np.average(widths, weights=vertex_areas(surface)),
-        np.quantile(widths, [0.02, 0.98]),
-    )
+    mean = np.average(widths, weights=vertex_areas(surface))
+    thin, thick = np.quantile(widths, [0.02, 0.98])
     uneven = f" It varies from {thin:.3g} to {thick:.3g}; an analysis takes an even wall."
     return float(mean), uneven * bool(thick - thin > 0.15 * mean)
 
@@ -158,7 +151,7 @@ def mid_surface(solid: Patch, given: Floats | None, repairs: list[str]) -> Perio
     patches = [walls.with_faces(walls.faces[labels == side]) for side in range(count)]
     cell, counts = _cell(patches[0], solid, given)
     area = walls.face_areas.sum() / count / counts.prod()
-    size = EDGE_LENGTH * min(np.prod(cell) ** (1 / 3) / 2, 2 * np.prod(cell) / area)
+    size = EDGE_LENGTH * min(mean_side(cell) / 2, 2 * np.prod(cell) / area)
     sides = []
     for corners in (patch.points[patch.faces] for patch in patches):
         inside = (corners.min(axis=1) < low + cell).all(axis=1)
@@ -167,8 +160,8 @@ def mid_surface(solid: Patch, given: Floats | None, repairs: list[str]) -> Perio
     if abs(surface.area / area - 1) > 0.2 + share / 2:
         raise ClosedSolidError(BRANCHED)
 
-    block = f"{_sides(counts)} cells" if counts.max() > 1 else "one cell"
-    found = f"{block} of {_sides(cell)}, at {100 * share:.3g} % density"
+    block = f"{sides_text(counts)} cells" if counts.max() > 1 else "one cell"
+    found = f"{block} of {sides_text(cell, 4)}, at {100 * share:.3g} % density"
     if count == 1:
         repairs.append(
             f"The mesh is a solid that fills one channel: {found}. Took its boundary, of genus "

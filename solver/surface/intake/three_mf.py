@@ -61,10 +61,8 @@ def read_3mf(data: bytes) -> tuple[Floats, Ints]:
         name: str, reference: ElementTree.Element, outer: Floats
     ) -> Iterator[tuple[Floats, Ints]]:
         name = next((path for key, path in reference.items() if key.endswith("}path")), name)
-        (points, faces, components), matrix = (
-            content(name, reference.get("objectid")),
-            _placement(reference) @ outer,
-        )
+        points, faces, components = content(name, reference.get("objectid"))
+        matrix = _placement(reference) @ outer
         yield (
             points @ matrix[:3, :3] + matrix[3, :3],
             faces[:, :: 1 if np.linalg.det(matrix) > 0 else -1],
@@ -81,10 +79,8 @@ def read_3mf(data: bytes) -> tuple[Floats, Ints]:
         for own_points, own_faces in placed(root, item, unit):
             points.append(own_points)
             faces.append(own_faces + count)
-            count, total = (
-                count + len(own_points),
-                total + max(len(own_faces), len(own_points) // 3),
-            )
+            count += len(own_points)
+            total += max(len(own_faces), len(own_points) // 3)
             require_size(total)
             if len(points) > MOST_OBJECTS:
                 raise ValueError(f"it builds over {MOST_OBJECTS:,} objects")

@@ -61,10 +61,8 @@ def _plain(name: str) -> str:
     """Without the discoverer's name, and without words such as "surface"."""
     name = name.lower().translate(str.maketrans("\u2013\u2019\u2032", "-''"))
     name = re.sub(r"\b(?:schwar[zt]+|scho?[e\u00f6]n|karcher)(?:'s|')?", "", name.replace("_", " "))
-    name = re.sub(r"\b(?:the|minimal|surface|tpms|sheet|lattice)\b", "", name).replace(
-        "\u00b1", "+"
-    )
-    return re.sub(r"[\s,()-]", "", name)
+    name = re.sub(r"\b(?:the|minimal|surface|tpms|sheet|lattice)\b", "", name)
+    return re.sub(r"[\s,()-]", "", name).replace("\N{PLUS-MINUS SIGN}", "+")
 
 
 def find_family(text: str) -> str | None:
