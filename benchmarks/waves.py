@@ -7,9 +7,9 @@ import numpy as np
 from shellads import solver
 from shellads.solver.arrays import finish, unit
 from shellads.solver.elasticity.material import Material
-from shellads.solver.elasticity.models import Proportions
 from shellads.solver.failure.loaded import Models
 from shellads.solver.failure.waves import block_waves
+from shellads.solver.walls.size import WallSize
 
 from .measure import check
 
@@ -25,8 +25,8 @@ def shortfall(seed: int) -> float:
     surface = solver.generate(family, cell=cell, perturbation=perturbation, seed=seed)
     stress = rng.normal(size=6) - np.array([1, 1, 1, 0, 0, 0]) * rng.uniform(0, 1)
     found = solver.strength(surface, stress, density=rng.uniform(0.1, 0.25))
-    models = Models(Proportions(surface, found.thickness), Material(), stress / found.density)
-    bloch, least = finish(models.get(found.buckling_model)).bloch(), found.buckling_factor
+    models = Models(surface, WallSize(found.thickness, found.density), Material())
+    bloch, least = finish(models.under(stress, found.buckling_model)).bloch(), found.buckling_factor
     long = unit(rng.normal(size=(16, 3))) / rng.uniform(6, 32, (16, 1))
     near = found.wave + rng.normal(0, 0.06, (12, 3))
     for wave in [*block_waves(np.full(3, 2)), *block_waves(np.full(3, 5))[1:], *near, *long]:

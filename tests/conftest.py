@@ -12,7 +12,7 @@ settings.load_profile("quick")
 def walls_never_buckle(monkeypatch):
     """For tests of a part's stiffness or yield: its buckling checks take most of the time."""
 
-    def skipped(job, cell, stresses, densities, peaks, least):
+    def skipped(walls, stresses, densities, peaks, least):
         yield
         return np.full(len(peaks), np.inf), []
 

@@ -13,6 +13,8 @@ from ..elasticity.models import Proportions
 from ..elasticity.solid import Solid
 from ..elasticity.wall import Wall
 from ..surface.curved import CurvedMesh
+from ..surface.periodic import PeriodicSurface
+from ..walls.size import WallSize
 from .bloch import Bloch
 
 SHELL_BUCKLES, SHELL_YIELDS = 0.09, 0.15
@@ -53,13 +55,12 @@ class Loaded(NamedTuple):
 
 
 class Models:
-    """Solves each model when it is first asked for."""
+    """Solves each model of one wall when it is first asked for, and keeps it for other loads."""
 
-    def __init__(self, wall: Proportions, material: Material, stress: Floats) -> None:
-        """``stress`` is the mean in the solid: the lattice's over its density."""
-        self.wall, self.material, self.stress = wall, material, stress
+    def __init__(self, surface: PeriodicSurface, size: WallSize, material: Material) -> None:
+        self.wall, self.size, self.material = Proportions(surface, size.thickness), size, material
         self._meshes: dict[tuple[float, float], CurvedMesh] = {}
-        self._solved: dict[str, Loaded] = {}
+        self._solved: dict[str, Relaxed[RealWall]] = {}
 
     def _edges(self, name: str) -> tuple[float, float]:
         """The edge length that the model needs, and the shortest that it may have."""
@@ -70,7 +71,8 @@ class Models:
         needed, allowed = self._edges(name)
         return allowed > 1.3 * needed
 
-    def get(self, name: str) -> Task[Loaded]:
+    def under(self, stress: Floats, name: str) -> Task[Loaded]:
+        """``stress`` is the lattice's mean stress."""
         if name not in self._solved:
             # A thick wall's stress peaks inside its tightest bends, so the solid follows them.
             follows = name == "solid" and self.wall.ratio > SHELL_YIELDS
@@ -84,5 +86,5 @@ class Models:
                 else Wall(mesh.surface, self.material, thickness)
             )
             yield
-            self._solved[name] = Loaded.under((yield from relax(element)), self.stress)
-        return self._solved[name]
+            self._solved[name] = yield from relax(element)
+        return Loaded.under(self._solved[name], stress / self.size.density)

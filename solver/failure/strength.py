@@ -65,14 +65,9 @@ def _choose_models(wall: Proportions, model: str) -> tuple[str, str]:
     return "solid" if wall.ratio > SHELL_YIELDS else "shell", "solid" if solid else "shell"
 
 
-def under_yield_model(
-    surface: PeriodicSurface, material: Material, stress: Floats, density: float
-) -> Task[Loaded]:
+def under_yield_model(models: Models, stress: Floats) -> Task[Loaded]:
     """The wall under its load, in the model that ``strength`` takes first yield from."""
-    wall = Proportions(surface, (yield from size_wall(surface, 0.0, density)).thickness)
-    return (
-        yield from Models(wall, material, stress / density).get(_choose_models(wall, "auto")[0])
-    )
+    return models.under(stress, _choose_models(models.wall, "auto")[0])
 
 
 def _peaks_at_a_crease(wall: Proportions, loaded: Loaded) -> bool:
@@ -87,9 +82,11 @@ def _peaks_at_a_crease(wall: Proportions, loaded: Loaded) -> bool:
     return bool(loaded.von_mises[:, near[1]].max(initial=0) > 0.7 * loaded.von_mises.max())
 
 
-def _buckle(models: Models, accurate: Bloch, cells: Ints | None) -> Job[tuple[Mode, bool]]:
+def _buckle(
+    models: Models, stress: Floats, accurate: Bloch, cells: Ints | None
+) -> Job[tuple[Mode, bool]]:
     """The first mode, and whether ever longer waves would be ever lower."""
-    surface, stress = models.wall.surface, models.stress
+    surface = models.wall.surface
     if voigt.free_strains(accurate.relaxed.tensor):  # loose sheets or tubes
         values, directions = np.linalg.eigh(voigt.stress_matrix(stress))
         endless = cells is None and values[0] < -1e-6 * np.abs(values).max()
@@ -98,7 +95,7 @@ def _buckle(models: Models, accurate: Bloch, cells: Ints | None) -> Job[tuple[Mo
             return (yield from accurate.lowest(wave)), True
         tried = waves.block_waves(np.full(3, 2) if cells is None else cells)
         return (yield from waves.first_mode(accurate, [Mode(np.inf, w) for w in tried])), False
-    coarse = yield from models.get("coarse")
+    coarse = yield from models.under(stress, "coarse")
     likely = yield from waves.likely_waves(coarse.bloch(), cells)
     mode = yield from waves.first_mode(accurate, likely)
     # The coarse shell wrinkles too easily, which can hide a long wave from it.
@@ -119,6 +116,60 @@ def _stress_warnings(wall: Proportions, stressed: Loaded, buckled: Loaded) -> li
             "that."
         ]
     return []
+
+
+def strength_of(
+    models: Models,
+    stress: Floats,
+    yield_strength: float | None = None,
+    model: str = "auto",
+    cells: Ints | None = None,
+) -> Job[Strength]:
+    """``strength`` for checked arguments. Several loads on one wall can share its ``models``."""
+    wall, size, names = models.wall, models.size, _choose_models(models.wall, model)
+    result = Strength(
+        stress=stress,
+        yield_factor=0.0,
+        buckling_factor=0.0,
+        peak_stress=np.inf,
+        wave=np.zeros(3),
+        yield_model=names[0],
+        buckling_model=names[1],
+        thickness=size.thickness,
+        density=size.density,
+        young=float(models.material.young),
+        poisson=float(models.material.poisson),
+        yield_strength=yield_strength,
+        warnings=(*(CAVEATS[name] for name in wall.surface.caveats), *[MERGED] * size.merged),
+    )
+    yield "finding the stress in the wall"
+    stressed = yield from models.under(stress, names[0])
+    if not voigt.carries(stressed.relaxed.tensor, stress):
+        return replace(result, warnings=(NOT_CARRIED, *result.warnings))
+    buckled = yield from models.under(stress, names[1])
+    bloch = buckled.bloch()
+    mode, endless = yield from _buckle(models, stress, bloch, cells)
+
+    notes = {
+        LOOSE: endless and mode.factor < np.inf,
+        TOO_FINE: models.is_too_coarse(names[1]),
+        TOO_THICK: model == "shell" and wall.ratio > THICK,
+        NO_YIELD: yield_strength is None,
+    }
+    warnings = [note for note, applies in notes.items() if applies]
+    element, shape = buckled.relaxed.element, None
+    if mode.vector is not None:
+        shape = WallField(*element.result_mesh, element.displacements(bloch.periodic_part(mode)))
+    return replace(
+        result,
+        yield_factor=yield_strength and yield_strength / stressed.peak,
+        buckling_factor=float(mode.factor),
+        peak_stress=stressed.peak,
+        wave=mode.wave,
+        warnings=(*result.warnings, *_stress_warnings(wall, stressed, buckled), *warnings),
+        von_mises=WallField(*stressed.relaxed.element.result_mesh, stressed.von_mises.T),
+        mode=shape,
+    )
 
 
 def strength_steps(
@@ -145,51 +196,8 @@ def strength_steps(
 
     yield "sizing the wall"
     size = yield from size_wall(surface, thickness, density)
-    wall = Proportions(surface, size.thickness)
-    models, names = Models(wall, material, stress / size.density), _choose_models(wall, model)
-    result = Strength(
-        stress=stress,
-        yield_factor=0.0,
-        buckling_factor=0.0,
-        peak_stress=np.inf,
-        wave=np.zeros(3),
-        yield_model=names[0],
-        buckling_model=names[1],
-        thickness=size.thickness,
-        density=size.density,
-        young=float(young),
-        poisson=float(poisson),
-        yield_strength=yield_strength,
-        warnings=(*(CAVEATS[name] for name in surface.caveats), *[MERGED] * size.merged),
-    )
-    yield "finding the stress in the wall"
-    stressed = yield from models.get(names[0])
-    if not voigt.carries(stressed.relaxed.tensor, stress):
-        return replace(result, warnings=(NOT_CARRIED, *result.warnings))
-    buckled = yield from models.get(names[1])
-    bloch = buckled.bloch()
-    mode, endless = yield from _buckle(models, bloch, counts)
-
-    notes = {
-        LOOSE: endless and mode.factor < np.inf,
-        TOO_FINE: models.is_too_coarse(names[1]),
-        TOO_THICK: model == "shell" and wall.ratio > THICK,
-        NO_YIELD: yield_strength is None,
-    }
-    warnings = [note for note, applies in notes.items() if applies]
-    element, shape = buckled.relaxed.element, None
-    if mode.vector is not None:
-        shape = WallField(*element.result_mesh, element.displacements(bloch.periodic_part(mode)))
-    return replace(
-        result,
-        yield_factor=yield_strength and yield_strength / stressed.peak,
-        buckling_factor=float(mode.factor),
-        peak_stress=stressed.peak,
-        wave=mode.wave,
-        warnings=(*result.warnings, *_stress_warnings(wall, stressed, buckled), *warnings),
-        von_mises=WallField(*stressed.relaxed.element.result_mesh, stressed.von_mises.T),
-        mode=shape,
-    )
+    models = Models(surface, size, material)
+    return (yield from strength_of(models, stress, yield_strength, model, counts))
 
 
 def _read_block(cells: Sequence[int] | int) -> Ints:

@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Job, dot, quietly, unit
+from ..arrays import Floats, Job, Task, dot, quietly, unit
 from ..elasticity import voigt
-from ..failure.strength import CREASE, NO_YIELD, strength_steps, under_yield_model
+from ..elasticity.material import Material
+from ..failure.loaded import Models
+from ..failure.strength import CREASE, NO_YIELD, strength_of, under_yield_model
+from ..walls.size import size_wall
 from .job import PartJob
 from .materials import Cell
 from .system import Phase, Solution
@@ -35,6 +38,20 @@ class Safety(NamedTuple):
     warnings: tuple[str, ...]
 
 
+class _Walls:
+    """The cell's wall at any density. The latest is kept, since an even lattice has only one."""
+
+    def __init__(self, cell: Cell, material: Material) -> None:
+        self.cell, self.material = cell, material
+        self._latest: dict[float, Models] = {}
+
+    def at(self, density: float) -> Task[Models]:
+        if density not in self._latest:
+            size = yield from size_wall(self.cell.surface, 0.0, density)
+            self._latest = {density: Models(self.cell.surface, size, self.material)}
+        return self._latest[density]
+
+
 def _stresses(solution: Solution, phase: Phase) -> Floats:
     """On the side of each box that is most strained, since bending peaks outside: (cases, m, 6)."""
     boxes, bricks, tensors = phase
@@ -49,7 +66,7 @@ def _matrices(stresses: Floats) -> Floats:
 
 
 def _buckling(
-    job: PartJob, cell: Cell, stresses: Floats, densities: Floats, peaks: Floats, least: float
+    walls: _Walls, stresses: Floats, densities: Floats, peaks: Floats, least: float
 ) -> Job[tuple[Floats, list[str]]]:
     """A wall buckles at a stress that grows about as its thickness, and sooner under a push.
 
@@ -59,16 +76,15 @@ def _buckling(
     pushed = np.maximum(-principal[:, 0], 0) / np.maximum(np.abs(principal).max(axis=1), 1e-300)
     guesses = densities**1.1 / (peaks * (0.25 + 0.75 * pushed))
     ways, likeness = unit(stresses * _SHEARS), np.full(len(peaks), -np.inf)
-    factors, notes, young = guesses.copy(), [], job.material.young
+    factors, notes, young = guesses.copy(), [], walls.material.young
     for number in range(MOST_CHECKS):
         spot = np.where(likeness < ALIKE, factors, np.inf).argmin()
         if number and not (likeness[spot] < ALIKE and factors[spot] < MARGIN * least):
             break
         yield f"buckling at a weak spot ({number + 1})"
-        stress, density = cell.in_own_axes(stresses[spot]), float(densities[spot])
-        found = yield from quietly(
-            strength_steps(cell.surface, stress, 0.0, young, job.material.poisson, density=density)
-        )
+        stress, density = walls.cell.in_own_axes(stresses[spot]), float(densities[spot])
+        models = yield from walls.at(density)
+        found = yield from quietly(strength_of(models, stress))
         notes += [note for note in found.warnings if note == CREASE]
         factor = min(found.buckling_factor, young / peaks[spot])
         alike = ways @ ways[spot] - 0.4 * np.abs(np.log(densities / density))
@@ -101,14 +117,15 @@ def safety_of(
     stresses = _stresses(solution, solution.lattice).reshape(-1, 6)
     densities = np.tile(densities, len(skin))
     peaks = cell.peak_stresses(stresses, densities)
+    walls = _Walls(cell, job.material)
     if job.yield_strength:
         spot = peaks.argmax()
-        stress, density = cell.in_own_axes(stresses[spot]), float(densities[spot])
-        loaded = yield from under_yield_model(cell.surface, job.material, stress, density)
+        models = yield from walls.at(float(densities[spot]))
+        loaded = yield from under_yield_model(models, cell.in_own_axes(stresses[spot]))
         peaks *= loaded.peak / peaks[spot]
     dented = _skin_buckling(job, in_skin)
     least = min(strength / peaks.max(), np.minimum(skin, dented).min(initial=np.inf))
-    buckling, more = yield from _buckling(job, cell, stresses, densities, peaks, least)
+    buckling, more = yield from _buckling(walls, stresses, densities, peaks, least)
     rows = (len(skin), -1)
     return Safety(
         (strength / peaks).reshape(rows), buckling.reshape(rows), skin, dented, (*notes, *more[:1])
