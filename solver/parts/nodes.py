@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, Mask, label_groups
+from ..elasticity.factorization import Pattern
 from .bricks import CORNERS, Grid
 
 
@@ -81,5 +84,16 @@ class Nodes:
         places = self.places[np.intersect1d(self.of_bricks[bricks], held)]
         return len(places) > 2 and np.linalg.matrix_rank(places - places[0]) > 1
 
-    def elimination_order(self) -> Ints:
-        return np.concatenate(_dissected(self.places, np.arange(len(self.places))))
+    @cached_property
+    def _groups(self) -> list[Ints]:
+        return _dissected(self.places, np.arange(len(self.places)))
+
+    @property
+    def bulk(self) -> float:
+        """A measure of a factorization's work for each node. It is low for a thin shape."""
+        return sum(len(group) ** 3 for group in self._groups) / len(self.places)
+
+    def pattern(self) -> Pattern:
+        """The sparsity of the bricks' stiffness matrix."""
+        widths, order = np.full(len(self.places), 3), np.concatenate(self._groups)
+        return Pattern(self.of_bricks, widths, np.zeros((0, 2), int), order)

@@ -5,16 +5,19 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, Task
 from ..elasticity import voigt
-from ..elasticity.factorization import Pattern
 from .bricks import Boxes
 from .model import Model
 from .nodes import shape_slopes, shape_values
+from .two_grids import TwoGrids
 
 GAUSS = 3**-0.5
 CHUNK = 2000
+BULKY = 5000
+"""The ``Nodes.bulk``, for each load case, from which two grids are quicker than a factorization."""
 _STRAIN_OF_SLOPE = voigt.strain_dyad(np.eye(3)[:, None], np.eye(3))
 """The strain (3, 3, 6) from each entry of the displacement's gradient."""
 
@@ -65,14 +68,12 @@ def _stiffness(boxes: Boxes, tensors: Floats, step: Floats) -> Floats:
 
 
 class System:
-    """Keeps the sparsity, so that other densities and other cells cost only a factorization."""
+    """Keeps the sparsity, so that other densities and other cells cost only a solve."""
 
     def __init__(self, model: Model) -> None:
-        nodes, self.model = model.nodes, model
-        widths = np.full(len(nodes.places), 3)
-        self._pattern = Pattern(
-            nodes.of_bricks, widths, np.zeros((0, 2), int), nodes.elimination_order()
-        )
+        self.model, self._pattern = model, model.nodes.pattern()
+        is_bulky = model.nodes.bulk > BULKY * len(model.forces)
+        self._two_grids = TwoGrids(model.nodes, model.held) if is_bulky else None
 
     def _assembled(self, phases: tuple[Phase, ...]) -> Floats:
         blocks = np.zeros((len(self.model.nodes.of_bricks), 24, 24))
@@ -84,11 +85,22 @@ class System:
                 )
         return self._pattern.gather(blocks)
 
+    def _displacements(self, values: Floats, springs: Floats, loads: Floats) -> Task[Floats]:
+        if self._two_grids:
+            matrix = self._pattern.matrix(values).T + sparse.diags(springs)
+            if (found := (yield from self._two_grids.solve(matrix, loads))) is not None:
+                return found
+            self._two_grids = None  # they would fail for the next densities too
+        # A held part needs no shift, and even the usual one would prop up a very slender beam.
+        solve = self._pattern.factorize_if_definite(values, springs, shift=0.0)
+        return (solve or self._pattern.factorize(values, springs))(loads.T).T
+
     def solve(self, lattice: Phase, skin: Phase) -> Task[Solution]:
         values, forces = self._assembled((lattice, skin)), self.model.forces
         yield
         springs = np.zeros(forces.shape[1:])
         springs[self.model.held] = 1e12 * values.max()
-        solve = self._pattern.factorize(values, springs.ravel())
-        displacements = solve(forces.reshape(len(forces), -1).T).T.reshape(forces.shape)
-        return Solution(self.model, lattice, skin, displacements)
+        displacements = yield from self._displacements(
+            values, springs.ravel(), forces.reshape(len(forces), -1)
+        )
+        return Solution(self.model, lattice, skin, displacements.reshape(forces.shape))
