@@ -12,8 +12,16 @@ from ..surface.topology import drop_unused
 from ..walls.overhang import OVERHANG
 
 CHUNK = 1 << 15
-_MIXING = np.array([[0x2545F4914F6CDD1D], [0x5851F42D4C957F2D], [0x14057B7EF767814F]])
+_MIXING = np.array([0x2545F4914F6CDD1D, 0x5851F42D4C957F2D, 0x14057B7EF767814F])
 """Large odd numbers, which make one key of three coordinates."""
+
+
+def _doubled(places: Ints) -> Ints:
+    """The rows that repeat an earlier one. Sorting their keys is far quicker than ranking them."""
+    keys = np.einsum("ni,i->n", places, _MIXING)
+    ordered = np.sort(keys)
+    suspects = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]]))
+    return np.delete(suspects, np.unique(keys[suspects], return_index=True)[1])
 
 
 class Solid(NamedTuple):
@@ -29,8 +37,8 @@ class Solid(NamedTuple):
 
     def shells(self) -> tuple[Ints, Floats]:
         """The connected boundary that each face is on, and their volumes: negative for a void."""
-        tails = np.concatenate([self.faces[:, 0], self.faces[:, 1]])
-        heads = np.concatenate([self.faces[:, 1], self.faces[:, 2]])
+        tails = np.concatenate([self.faces[:, 0], self.faces[:, 1]], dtype=np.int32)
+        heads = np.concatenate([self.faces[:, 1], self.faces[:, 2]], dtype=np.int32)
         labels = label_groups(len(self.points), tails, heads)[self.faces[:, 0]]
         return labels, np.bincount(labels, self._cones())
 
@@ -72,11 +80,8 @@ class Solid(NamedTuple):
         of them by a rounding step keeps the mesh as it is connected.
         """
         step = 2 * float(np.spacing(np.float32(np.abs(self.points).max())))
-        places, rng = np.rint(self.points / step).astype(np.int32), np.random.default_rng(0)
-        while True:
-            keys = places[:, 0] * _MIXING[0] + places[:, 1] * _MIXING[1] + places[:, 2] * _MIXING[2]
-            order = np.argsort(keys)
-            doubled = order[1:][np.diff(keys[order]) == 0]
-            if not len(doubled):
-                return Solid(places * step, self.faces)
+        scaled, rng = self.points / step, np.random.default_rng(0)
+        places = np.rint(scaled, out=scaled).astype(np.int32)
+        while len(doubled := _doubled(places)):
             places[doubled] += rng.integers(-1, 2, (len(doubled), 3))
+        return Solid(np.multiply(places, step, out=scaled), self.faces)
