@@ -82,3 +82,10 @@ def test_zeros_on_nodes_and_singular_level_sets_come_out_manifold(formula):
 def test_bad_options_are_refused(options, reason):
     with pytest.raises(solver.InputError, match=reason):
         solver.generate(**options)
+
+
+@pytest.mark.parametrize("edge_length", [0.1, 0.06])
+def test_a_narrow_neck_keeps_the_lattice_in_one_piece(edge_length):
+    surface = solver.generate("p", perturbation=0.3, seed=114, edge_length=edge_length)
+    assert surface.genus == 3
+    assert solver.build_lattice(surface, 0.05, repeat=2).pieces == 1

@@ -60,7 +60,7 @@ def _mesh(
 ) -> tuple[PeriodicSurface, float]:
     """The mesh and its edge length. A level set that touches itself gives way to one next to it."""
     spread = field(*np.random.default_rng(0).uniform(0, 2 * np.pi, (3, 1000))).std()
-    fallback = None
+    fallback, least_rank = None, 1
     for nudge in NUDGES[: 3 if crosses else None]:  # where sheets cross, no level is much better
         zeros = LevelSet(perturbed(field, nudge * spread, 0, 0), cell)
         try:
@@ -69,9 +69,13 @@ def _mesh(
             if nudge:
                 continue
             raise
-        wanted = periodic_ranks(rough) > 0
-        if not wanted.any():
+        ranks = periodic_ranks(rough)
+        wanted = ranks > 0
+        # A level that closes a neck could part the lattice into loose sheets, or into bubbles.
+        if ranks.max() < least_rank:
             continue
+        if not (nudge or crosses):
+            least_rank = ranks.max()
         rough = keep_sheets(rough, wanted)
         size = min(edge_length or EDGE_LENGTH * rough.unit_length, cell.min() / 5)
         require_resolution(rough.area, size)

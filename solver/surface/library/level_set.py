@@ -107,13 +107,15 @@ class LevelSet:
     def fine_mesh(self, rough: PeriodicSurface, size: float) -> PeriodicSurface | None:
         """Remesh onto the zero set. None if that tangles it, as happens where it is not smooth."""
         surface = rough
-        for _ in range(4):
+        for passes in range(1, 7):
             sizes = self._sizes(surface, size)
             surface = remesh(surface, sizes)
             shortest = np.full(len(surface.vertices), np.inf)
             np.minimum.at(shortest, surface.topology.tails, norm(surface.sides).ravel())
             surface = surface.moved(self.project(surface.vertices, shortest / 4))
-        return surface if is_untangled(surface) else None
+            if passes >= 4 and is_untangled(surface):  # only a narrow neck needs more
+                return surface
+        return None
 
 
 def is_untangled(surface: PeriodicSurface) -> bool:
