@@ -96,17 +96,21 @@ class Log:
             self.state = self._state(found.surface, found.analysis, standing)
             return self.state
         standing, number = iterate.standing + self._shift, len(self.history)
+        own, first = rank(self.judge, standing, iterate.has_room, True), self._judged[0]
+        beats_input = own > rank(self.judge, first.standing, first.has_room, True)
+        place = (own[0], iterate.level, *own[1:])
+        analysis = None
+        if beats_input and place > self._hope_rank:
+            # A run can be stopped at any pause, so nothing is noted until the last one is over.
+            analysis = yield from rough_analysis(self.problem, iterate.shell)
         self.latest = self.problem.as_result(iterate.surface)
         self._lines[id(iterate.shell)] = number
         self.history.append(self._step(number, standing, self.latest, iterate.surgeries))
-        own, first = rank(self.judge, standing, iterate.has_room, True), self._judged[0]
-        beats_input = own > rank(self.judge, first.standing, first.has_room, True)
-        if beats_input and (place := (own[0], iterate.level, *own[1:])) > self._hope_rank:
+        if analysis is not None:
             self._hopes.append(
                 Hope(number, self.latest, iterate.shell.element.thickness, iterate.has_room)
             )
             self._hope_rank = place
-            analysis = yield from rough_analysis(self.problem, iterate.shell)
             if self.judge.first.analysis.model == "solid":  # it will not be judged by shells
                 analysis = replace(analysis, warnings=())
             notes = [findings.ESTIMATE] * self._needs_assessment

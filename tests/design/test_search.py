@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from shapes import assert_closed_manifold, case, coarse, joined, sheet_mesh, tube_mesh, wavy_tube
@@ -143,6 +145,22 @@ def test_a_stopped_run_still_reports_the_accurate_value():
     assert (out.analysis.model, out.stop_reason) == ("solid", "stopped by the user")
     assert findings.ESTIMATE in estimate.warnings
     assert findings.ESTIMATE not in out.warnings
+
+
+@pytest.mark.parametrize("method", ["lbfgs", "paper"])
+def test_a_run_stopped_at_any_pause_returns_the_best_shape_in_its_history(method):
+    def begun():
+        return loop.optimize_steps(coarse("p"), "bulk", method=method, edge_length=0.3)
+
+    first, second = islice((count for count, state in enumerate(begun(), 1) if state), 2)
+    for count in range(first, second + 1):
+        steps = begun()
+        *_, shown = filter(None, islice(steps, count))
+        steps.stop()
+        (out,) = filter(None, steps)
+        assert out.value == max(step.value for step in out.history)
+        assert len(out.history) == len(shown.history)
+    assert out.value > out.history[0].value
 
 
 @pytest.mark.parametrize("radius", [0.15, 0.08])
