@@ -33,6 +33,7 @@ def main_job():
     yield from wait_for(lambda: "analysis" in record())
     start = shape()
     bpy.context.scene.shellads.objective = "Y111"
+    bpy.context.scene.shellads.method = "paper"  # the default one could end before the Esc below
     yield from click("optimize")
     seen = {start}
     yield from wait_for(lambda: seen.add(shape()) or len(seen) > 3)
@@ -53,7 +54,7 @@ def main_job():
     yield from wait_for(lambda: shape() == start)
     yield from press("Z", ctrl=True, shift=True)
     yield from wait_for(lambda: shape() == stopped)
-    done = iterations()
+    done, bpy.context.scene.shellads.method = iterations(), "lbfgs"
     yield from click("optimize")
     yield from wait_for(lambda: iterations() > done)
     yield from wait_for(lambda: not is_running())
